@@ -1,0 +1,70 @@
+"""Bilevel warehouse location with inventory policies.
+
+Everything public is exported here or by `bwlp_core.testing` and `bwlp_core.plots`. Names are imported on
+first use, so that `bwlp --help` starts at once.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from bwlp_core._api.algorithm import Algorithm as Algorithm
+    from bwlp_core._api.bound import Bound as Bound
+    from bwlp_core._api.errors import BwlpError as BwlpError
+    from bwlp_core._api.errors import InfeasibleError as InfeasibleError
+    from bwlp_core._api.errors import InputError as InputError
+    from bwlp_core._api.errors import PluginError as PluginError
+    from bwlp_core._api.format import Format as Format
+    from bwlp_core._api.instance import Instance as Instance
+    from bwlp_core._api.ledger import Progress as Progress
+    from bwlp_core._api.lower_level import ChargeFloor as ChargeFloor
+    from bwlp_core._api.lower_level import ChargeKernel as ChargeKernel
+    from bwlp_core._api.lower_level import LowerLevelSolver as LowerLevelSolver
+    from bwlp_core._api.lower_level import Policies as Policies
+    from bwlp_core._api.plugin import hookimpl as hookimpl
+    from bwlp_core._api.problem import Pricer as Pricer
+    from bwlp_core._api.problem import Problem as Problem
+    from bwlp_core._api.result import Result as Result
+    from bwlp_core._api.run import Run as Run
+    from bwlp_core._api.scenario import Scenario as Scenario
+    from bwlp_core._engine.registry import Registry as Registry
+    from bwlp_core._engine.registry import discover as discover
+    from bwlp_core._engine.solve import evaluate as evaluate
+    from bwlp_core._engine.solve import solve as solve
+
+_HOMES = {
+    "Algorithm": "_api.algorithm",
+    "Bound": "_api.bound",
+    "BwlpError": "_api.errors",
+    "ChargeFloor": "_api.lower_level",
+    "ChargeKernel": "_api.lower_level",
+    "Format": "_api.format",
+    "InfeasibleError": "_api.errors",
+    "InputError": "_api.errors",
+    "Instance": "_api.instance",
+    "LowerLevelSolver": "_api.lower_level",
+    "PluginError": "_api.errors",
+    "Policies": "_api.lower_level",
+    "Pricer": "_api.problem",
+    "Problem": "_api.problem",
+    "Progress": "_api.ledger",
+    "Registry": "_engine.registry",
+    "Result": "_api.result",
+    "Run": "_api.run",
+    "Scenario": "_api.scenario",
+    "discover": "_engine.registry",
+    "evaluate": "_engine.solve",
+    "hookimpl": "_api.plugin",
+    "solve": "_engine.solve",
+}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'bwlp_core' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"bwlp_core.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

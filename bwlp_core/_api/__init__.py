@@ -1,0 +1,1 @@
+"""What users and plugin authors program against; `bwlp_core` exports it."""

@@ -1,0 +1,56 @@
+"""The errors that bwlp raises on purpose. Each has a message fit to show a user."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+
+class BwlpError(Exception):
+    """Base of every error that bwlp raises on purpose."""
+
+
+class InputError(BwlpError, ValueError):
+    """Bad data, settings or usage. `problems` has one message for each fault found."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+class InfeasibleError(BwlpError):
+    """No feasible network exists, or the search found none. The message says which."""
+
+
+class PluginError(BwlpError):
+    """A plugin failed or broke its contract. `result` is the best `Result` before that, or None."""
+
+    result: Any = None
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """Return ' Did you mean "x"?' for the known word closest to `word`, or '' if none is close."""
+    by_folded = {name.casefold(): name for name in known}
+    close = difflib.get_close_matches(word.casefold(), by_folded, n=1)
+    return f' Did you mean "{by_folded[close[0]]}"?' if close else ""
+
+
+def listed(names: Iterable[str], most: int = 5) -> str:
+    """Quote the first few names, and count the rest."""
+    every = list(names)
+    shown = ", ".join(f'"{name}"' for name in every[:most])
+    return shown if len(every) <= most else f"{shown} and {len(every) - most} more"
+
+
+@contextmanager
+def blame(culprit: str) -> Iterator[None]:
+    """Turn an unexpected exception in a plugin's code into a PluginError that names the plugin."""
+    try:
+        yield
+    except (BwlpError, MemoryError):
+        raise
+    except (Exception, SystemExit) as error:
+        raise PluginError(f"{culprit} failed with {type(error).__name__}: {error}") from error

@@ -1,0 +1,151 @@
+"""The answer to one run, and its JSON form."""
+
+import json
+import math
+import os
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from bwlp_core._api.errors import InputError
+from bwlp_core._api.files import write_atomically
+
+_VERSION = 1
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True, allow_inf_nan=False)
+
+
+class InstanceSummary(_Record):
+    name: str
+    sha256: str
+
+
+class CostBreakdown(_Record):
+    fixed: float
+    assignment: float
+    handling: float
+
+
+class Warehouse(_Record):
+    """One open site and its policy. A follower's own fields, such as `reorder_point`, are attributes too."""
+
+    model_config = ConfigDict(extra="allow")
+
+    site: str
+    demand: float
+    order_quantity: float
+    backorders: float
+    inventory_cost: float
+    customers: int = 0
+    charge: float = 0.0
+    binding_limits: list[str] = []
+
+
+class Assignment(_Record):
+    customer: str
+    site: str
+
+
+class TracePoint(_Record):
+    seconds: float
+    evaluations: int
+    cost: float
+    lower_bound: float | None = None
+
+
+class Replacement(_Record):
+    """The cheapest network with one warehouse swapped for a closed site; None where no swap is feasible."""
+
+    site: str
+    replacement: str | None
+    cost: float | None
+
+
+class Geography(_Record):
+    """Where things are: sites as (id, x, y), and customers as (x, y, demand) in the order of `assignments`."""
+
+    axes: tuple[str, str]
+    sites: list[tuple[str, float, float]]
+    customers: list[tuple[float, float, float]]
+
+
+class Result(_Record):
+    """A checked network with its cost, its gap and how it was found. The fields are those of the JSON."""
+
+    format: Literal["bwlp-result"] = "bwlp-result"
+    version: int = _VERSION
+    instance: InstanceSummary
+    bwlp_version: str
+    algorithm: str
+    lower_level: str
+    problem: str
+    parameters: dict[str, Any]
+    seed: int | None
+    status: Literal["optimal", "feasible"]
+    stop_reason: str
+    cost: float
+    lower_bound: float | None
+    gap: float | None
+    cost_breakdown: CostBreakdown
+    open_sites: list[str]
+    warehouses: list[Warehouse]
+    assignments: list[Assignment]
+    evaluations: int
+    seconds: float
+    setup_seconds: float
+    trace: list[TracePoint]
+    bound_seconds: float = 0.0
+    time_limit: float | None = None
+    max_evaluations: int | None = None
+    gap_tolerance: float = 1e-6
+    keep_open: list[str] = []
+    keep_closed: list[str] = []
+    notes: list[str] = []
+    statistics: dict[str, int] = {}
+    replacements: list[Replacement] | None = None
+    geography: Geography | None = None
+
+    @property
+    def verdict(self) -> str:
+        """The gap in words: "proved optimal" or "at most 0.3% above the optimum"."""
+        if self.status == "optimal" and (self.gap or 0.0) <= 1e-6:
+            return "proved optimal"
+        if self.gap is None:
+            return "no bound on the distance from the optimum"
+        percent = max(100 * self.gap, 1e-9)
+        decimals = max(0, 1 - math.floor(math.log10(percent)))
+        rounded_up = math.ceil(round(percent * 10**decimals, 9)) / 10**decimals
+        digits = f"{rounded_up:,.{decimals}f}"
+        return f"at most {digits.rstrip('0').rstrip('.') if decimals else digits}% above the optimum"
+
+    def to_json(self) -> str:
+        return json.dumps(self.model_dump(), allow_nan=False)
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> "Result":
+        try:
+            document = json.loads(text.removeprefix("\ufeff") if isinstance(text, str) else text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"the result is not valid JSON: {error}") from error
+        if not isinstance(document, dict) or document.get("format") != "bwlp-result":
+            raise InputError('this is not a result: it lacks "format": "bwlp-result"')
+        if document.get("version") != _VERSION:
+            raise InputError(
+                f"the result has format version {document.get('version')!r}, and this bwlp reads version {_VERSION}"
+            )
+        try:
+            return cls.model_validate(document)
+        except ValidationError as error:
+            faults = error.errors()[:10]
+            raise InputError(*(f"{'.'.join(map(str, f['loc']))}: {f['msg']}" for f in faults)) from error
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the JSON, atomically."""
+        write_atomically(path, self.to_json() + "\n")
+
+    def __repr__(self) -> str:
+        return f"Result(cost={self.cost:.10g}, {self.verdict}, open_sites={self.open_sites})"
+
+    __str__ = __repr__

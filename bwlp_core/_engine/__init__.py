@@ -1,0 +1,1 @@
+"""Discovery, settings, and the path from a request to a checked result."""

@@ -1,0 +1,185 @@
+"""The life of one run: search, bound, check, describe."""
+
+import contextlib
+import functools
+import importlib.metadata
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from bwlp_core._api.bound import Bound
+from bwlp_core._api.clock import log
+from bwlp_core._api.errors import InfeasibleError, PluginError, blame
+from bwlp_core._api.ledger import Ledger, Stop
+from bwlp_core._api.plugin import title
+from bwlp_core._api.problem import Pricer
+from bwlp_core._api.result import Replacement, Result
+from bwlp_core._api.run import Run
+from bwlp_core._api.scenario import Scenario
+from bwlp_core._engine import describe
+from bwlp_core._engine.settings import Setup
+
+_BOUND_GRACE = 0.3  # seconds past the time limit by which the bounding step ends
+_WHAT_IF_GRACE = 0.6  # and likewise the pricing of replacements
+_WHAT_IF_SECONDS = 10.0
+
+
+@functools.cache
+def bwlp_version() -> str:
+    return importlib.metadata.version("bwlp")
+
+
+class Job:
+    def __init__(self, scenario: Scenario, setup: Setup, seed: int | None, ledger: Ledger) -> None:
+        self.scenario, self.setup, self.seed, self.ledger = scenario, setup, seed, ledger
+        self.stop_reason = "completed"
+        self.seconds = 0.0
+        self.bound_seconds = 0.0
+        self.replacements: list[Replacement] | None = None
+        with blame(title(setup.problem)):
+            self.pricer = setup.problem.pricer(scenario)
+        self.run = Run(self.pricer, np.random.default_rng(seed), ledger, title(setup.algorithm))
+
+    def search(self) -> None:
+        """Leave a feasible network in the ledger, or raise."""
+        run = self.run
+        try:
+            with self._follower_stops_at(self.ledger.check_time), blame(title(self.setup.algorithm)):
+                if run.n_chosen in (0, run.n_candidates) and not self.setup.algorithm.deterministic:
+                    self._price_the_only_choice()
+                elif self.setup.algorithm.search(run) is not None:  # type: ignore[func-returns-value]
+                    raise PluginError(
+                        f"{title(self.setup.algorithm)} returned a value from search(); "
+                        "hand choices to run.price() or run.submit() instead"
+                    )
+        except Stop as stop:
+            self.stop_reason = stop.reason
+        except KeyboardInterrupt:
+            self.stop_reason, self.ledger.clock.interrupted = "interrupted", True
+        finally:
+            self.seconds = self.ledger.clock.seconds
+        if self.ledger.best is None:
+            self._last_resort()
+        if self.ledger.bound is not None:
+            run.prove(self.ledger.bound)  # a later network may have shown the claim to be false
+
+    def bound(self, bounds: Sequence[Bound]) -> None:
+        """A bound that fails costs the result its gap, and nothing else."""
+        ledger = self.ledger
+        if ledger.bound is not None or ledger.clock.interrupted:
+            return
+        deadline = max(ledger.time_limit, self.seconds) + _BOUND_GRACE
+        for bound in bounds:
+            try:
+                with blame(title(bound)):
+                    value = bound.lower_bound(
+                        self.scenario,
+                        self.setup.problem,
+                        ledger.cost,
+                        lambda: ledger.clock.interrupted or ledger.clock.seconds > deadline,
+                    )
+                    if value is not None:
+                        Run(self.pricer, self.run.rng, ledger, title(bound)).prove(value)
+            except PluginError as error:
+                log.warning("%s", error)
+        self.bound_seconds = ledger.clock.seconds - self.seconds
+
+    def price_replacements(self) -> None:
+        clock = self.ledger.clock
+        deadline = min(self.ledger.time_limit + _WHAT_IF_GRACE, clock.seconds + _WHAT_IF_SECONDS)
+
+        def check() -> None:
+            if clock.interrupted or clock.seconds > deadline:
+                raise Stop("time_limit")
+
+        assert self.ledger.best is not None
+        with contextlib.suppress(Stop), self._follower_stops_at(check), blame(title(self.setup.problem)):
+            self.replacements = describe.replacements(self.pricer, self.ledger.best)
+
+    def verify(self) -> None:
+        """Hold the best network, which the plain path costed, against the problem's own plain rule."""
+        best, problem = self.ledger.best, self.setup.problem
+        assert best is not None
+        if not problem.chooses_allocation:
+            plain = self.scenario._network(best.sites, Pricer(problem, self.scenario).allocate(best.sites))
+            if not math.isclose(plain.cost, best.cost, rel_tol=1e-9):
+                raise PluginError(f"{title(problem)} allocates the same sites in two ways, at different costs")
+
+    def result(self, *, details: bool, failed: bool = False, **more: Any) -> Result:
+        ledger, scenario, instance = self.ledger, self.scenario, self.scenario.instance
+        network = ledger.best
+        assert network is not None
+        if failed:
+            ledger.bound, self.stop_reason = None, "plugin_error"
+            ledger.trace = [point.model_copy(update={"lower_bound": None}) for point in ledger.trace]
+        elif ledger.clock.interrupted:
+            self.stop_reason = "interrupted"
+        ledger.mark()
+        warehouses = describe.warehouses(scenario, network, with_details=not failed)
+        ids = instance.site_ids
+        served_by = zip(instance.customer_ids, network.assignment.tolist(), strict=True)
+        fields = {
+            "instance": {"name": instance.name, "sha256": instance.sha256},
+            "bwlp_version": bwlp_version(),
+            **{role: plugin.name for role, plugin in self.setup._asdict().items()},
+            "parameters": self.setup.parameters(),
+            "seed": self.seed,
+            "status": "optimal" if ledger.proved else "feasible",
+            "stop_reason": self.stop_reason,
+            "cost": network.cost,
+            "lower_bound": None if ledger.bound is None else min(ledger.bound, network.cost),
+            "gap": ledger.gap,
+            "cost_breakdown": network.breakdown,
+            "open_sites": [warehouse.site for warehouse in warehouses],
+            "warehouses": warehouses,
+            "assignments": [{"customer": name, "site": ids[site]} for name, site in served_by] if details else [],
+            "evaluations": ledger.evaluations,
+            "seconds": self.seconds,
+            "bound_seconds": self.bound_seconds,
+            "trace": ledger.trace,
+            "gap_tolerance": ledger.gap_tolerance,
+            "keep_open": [ids[site] for site in scenario.kept_open],
+            "keep_closed": [ids[site] for site in scenario._kept_closed],
+            "notes": ledger.notes + describe.remarks(scenario, warehouses),
+            "statistics": dict(ledger.statistics),
+            "replacements": self.replacements,
+            "geography": describe.geography(instance) if details else None,
+        }
+        return Result.model_validate(fields | more)
+
+    def _price_the_only_choice(self) -> None:
+        self.run.price(np.arange(self.run.n_chosen))
+        if not self.setup.problem.chooses_allocation:
+            self.run.prove(self.run.best_cost)
+
+    def _last_resort(self) -> None:
+        """A search that ended before its first network still owes an answer, or a reason."""
+        run, ledger = self.run, self.ledger
+        if self.stop_reason == "completed" and not ledger.evaluations and ledger.bound is None:
+            raise PluginError(f"{title(self.setup.algorithm)} ended without pricing any choice")
+        sites = run.sites_of(run.random_choice())
+        network = self.scenario._network(sites, self.pricer.allocate(sites))
+        ledger.evaluations += run.evaluations_left > 0
+        ledger.keep_if_better(network)
+        if ledger.best is not None:
+            return
+        if self.stop_reason == "interrupted":
+            raise KeyboardInterrupt
+        example = f"With sites {self.scenario._names(sites)}, for one, {network.fault}."
+        if ledger.bound == math.inf:
+            raise InfeasibleError(f"no network of p = {self.scenario.p} warehouses is feasible. {example}")
+        raise InfeasibleError(
+            f"{title(self.setup.algorithm)} found no feasible network of p = {self.scenario.p} warehouses in "
+            f"{ledger.evaluations:,} evaluations, though one may exist. {example}"
+        )
+
+    @contextlib.contextmanager
+    def _follower_stops_at(self, check: Any) -> Iterator[None]:
+        follower = self.scenario._follower
+        follower.check_limits, before = check, follower.check_limits
+        try:
+            yield
+        finally:
+            follower.check_limits = before

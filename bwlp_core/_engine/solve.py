@@ -1,0 +1,171 @@
+"""`solve` and `evaluate`."""
+
+import math
+import numbers
+import secrets
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from bwlp_core._api.algorithm import Algorithm
+from bwlp_core._api.bound import Bound
+from bwlp_core._api.errors import InfeasibleError, InputError, PluginError, blame, listed
+from bwlp_core._api.instance import Instance
+from bwlp_core._api.ledger import Ledger, Progress
+from bwlp_core._api.lower_level import LowerLevelSolver
+from bwlp_core._api.plugin import title
+from bwlp_core._api.problem import Problem
+from bwlp_core._api.result import Result
+from bwlp_core._api.run import Run
+from bwlp_core._api.scenario import Scenario, site_indices
+from bwlp_core._engine.job import Job
+from bwlp_core._engine.registry import Registry, installed
+from bwlp_core._engine.settings import build, configure
+
+
+def solve(
+    instance: Instance,
+    algorithm: str | Algorithm | type[Algorithm] = "exact",
+    *,
+    lower_level: str | LowerLevelSolver | type[LowerLevelSolver] = "lagrange",
+    problem: str | Problem | type[Problem] = "nearest",
+    parameters: Mapping[str, Any] | None = None,
+    p: int | None = None,
+    keep_open: Iterable[object] = (),
+    keep_closed: Iterable[object] = (),
+    seed: int | None = None,
+    time_limit: float | None = None,
+    max_evaluations: int | None = None,
+    gap_tolerance: float = 1e-6,
+    bound: bool = True,
+    details: bool = True,
+    threads: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    registry: Registry | None = None,
+) -> Result:
+    """Search for the best network. Ctrl-C returns the best so far, with `stop_reason` "interrupted".
+
+    Args:
+        algorithm: A plugin's name, class or object. Likewise `lower_level` and `problem`.
+        parameters: Each key goes to the plugin that declares it; "lower_level.KEY" settles a clash.
+        p: How many warehouses to open, in place of the instance's own p.
+        keep_open: Ids of sites that must open. Likewise `keep_closed`.
+        seed: Drawn, and reported in the result, when left out.
+        time_limit: Seconds, not counting reading, importing and compiling.
+        gap_tolerance: The proved relative gap up to which the status is "optimal".
+        bound: Whether to run the bounding step after an algorithm that gave no bound.
+        details: False leaves out `assignments`, `replacements` and `geography`, for many quick runs.
+        threads: All usable cores by default. The result does not depend on it.
+        progress: Called about ten times a second.
+        registry: Where names are looked up; by default, among the installed plugins.
+
+    Raises:
+        InputError: For bad data or settings.
+        InfeasibleError: If there is no feasible network, or none was found.
+        PluginError: If a plugin fails. Its `result` holds the best network found before that.
+    """
+    started = time.perf_counter()
+    if not isinstance(instance, Instance):
+        raise InputError(f"the instance must be an Instance, as load() returns, not {type(instance).__name__}")
+    _check_numbers(seed, time_limit, max_evaluations, gap_tolerance, threads)
+    registry = registry or installed()
+    setup = configure(registry, algorithm, lower_level, problem, parameters)
+    bounds = [build(plugin, {}) for plugin in registry.all(Bound)] if bound else []
+    for plugin in (*setup, *bounds):
+        with blame(title(plugin)):
+            plugin.prepare()
+    scenario = Scenario(
+        instance,
+        setup.lower_level,
+        p=p,
+        allow_idle=setup.problem.allow_idle,
+        keep_open=keep_open,
+        keep_closed=keep_closed,
+        threads=threads,
+    )
+    default_limit = setup.algorithm.default_time_limit if time_limit is None and max_evaluations is None else None
+    time_limit = default_limit or time_limit
+    ledger = Ledger(
+        time_limit=time_limit, max_evaluations=max_evaluations, gap_tolerance=gap_tolerance, progress=progress
+    )
+
+    def result(job: Job, *, failed: bool = False) -> Result:
+        return job.result(
+            details=details,
+            failed=failed,
+            time_limit=None if time_limit == math.inf else time_limit,
+            max_evaluations=max_evaluations,
+            setup_seconds=max(0.0, time.perf_counter() - started - ledger.clock.seconds),
+        )
+
+    with ledger.clock.watching():
+        job = Job(scenario, setup, secrets.randbelow(2**31) if seed is None else int(seed), ledger)
+        if default_limit:
+            job.run.note(f"The time limit is {default_limit:g} s, the default; --time-limit changes it.")
+        try:
+            job.search()
+            job.verify()
+            job.bound(bounds)
+            if details:
+                job.price_replacements()
+            return result(job)
+        except PluginError as error:
+            error.result = None if ledger.best is None else result(job, failed=True)
+            raise
+
+
+def evaluate(
+    instance: Instance,
+    open_sites: Iterable[object],
+    *,
+    lower_level: str | LowerLevelSolver | type[LowerLevelSolver] = "lagrange",
+    problem: str | Problem | type[Problem] = "nearest",
+    parameters: Mapping[str, Any] | None = None,
+    bound: bool = True,
+    registry: Registry | None = None,
+) -> Result:
+    """Price the network that opens the sites with these ids. Its gap is to the best network of as many sites."""
+    names = [open_sites] if isinstance(open_sites, str) else [str(name) for name in open_sites]
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"open: site {listed(repeated)} is listed more than once")
+    if not names:
+        raise InputError("open: list at least one site")
+    sites = site_indices(instance, names, "open")
+
+    class Given(Algorithm):
+        name = "evaluate"
+        deterministic = True
+
+        def search(self, run: Run) -> None:
+            if run.price(sites) >= run.pricer.penalty:
+                fault = run.scenario._network(sites, run.pricer.allocate(sites)).fault
+                raise InfeasibleError(f"this network is not feasible: {fault}")
+
+    result = solve(
+        instance,
+        Given,
+        lower_level=lower_level,
+        problem=problem,
+        parameters=parameters,
+        p=len(sites),
+        bound=bound,
+        registry=registry,
+    )
+    return result.model_copy(update={"seed": None})
+
+
+def _check_numbers(seed: Any, time_limit: Any, max_evaluations: Any, gap_tolerance: Any, threads: Any) -> None:
+    for name, value, least in (
+        ("seed", seed, 0),
+        ("evaluation limit", max_evaluations, 1),
+        ("threads", threads, 1),
+    ):
+        if value is not None and not (isinstance(value, int | np.integer) and value >= least):
+            raise InputError(f"the {name} must be a whole number, {least} or more, not {value!r}")
+    if time_limit is not None and not (isinstance(time_limit, numbers.Real) and float(time_limit) > 0):
+        raise InputError(f"the time limit must be a number of seconds above 0, not {time_limit!r}")
+    if not (isinstance(gap_tolerance, numbers.Real) and 0 <= float(gap_tolerance) < 1):
+        raise InputError(f"the gap tolerance must be a fraction from 0 to below 1, not {gap_tolerance!r}")

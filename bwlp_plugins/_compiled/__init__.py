@@ -1,0 +1,1 @@
+"""Compiled search machinery that the built-in problems, algorithms and bounds share."""

@@ -1,0 +1,88 @@
+"""The best (Q, B) for one load."""
+
+import math
+from typing import Any
+
+from bwlp_plugins._jit import Floats, charge_function, helper, kernel
+
+_COLUMNS = 7  # of Inventory
+
+
+@helper
+def best_policy(
+    demand: float, order: float, holding: float, once: float, waiting: float, most_owed: float, storage: float
+) -> tuple[float, float, float]:
+    """Return the stock S = Q − B, the backorders B and the cost λ that solve
+
+        minimise (A·D + π·D·B + h·S²/2 + π̂·B²/2) / (S + B),    0 ≤ S ≤ cap,  0 ≤ B ≤ β
+
+    with A = `order`, h = `holding`, π = `once`, π̂ = `waiting`, β = `most_owed` and cap = `storage`.
+
+    The KKT conditions give S = min(cap, λ/h) and B = clip((λ − πD)/π̂, 0, β). The optimal λ is where
+
+        gain(λ) = (λ·S − h·S²/2) + ((λ − πD)·B − π̂·B²/2)
+
+    reaches A·D. The gain rises with λ, so comparing it with A·D at the three values of λ where S or B
+    meets a limit tells which of the six cases holds. In each case gain(λ) = A·D is a quadratic.
+    """
+    target = order * demand
+    if target <= 0.0:
+        return 0.0, 0.0, 0.0
+    owing_starts = once * demand
+    if most_owed == 0.0 or _gain(owing_starts, holding, storage) >= target:
+        stock = min(storage, math.sqrt(2.0 * target / holding))
+        return stock, 0.0, target / stock + 0.5 * holding * stock
+
+    full_at = holding * storage
+    full = storage < math.inf and (
+        0.5 * full_at * storage + _gain(full_at - owing_starts, waiting, most_owed) <= target
+    )
+    owing_ends = owing_starts + waiting * most_owed
+    if most_owed < math.inf and _gain(owing_ends, holding, storage) + 0.5 * waiting * most_owed**2 <= target:
+        owed = most_owed
+        rest = 2.0 * (target + owing_starts * owed) + waiting * owed**2
+        stock = storage if full else rest / (holding * owed + math.sqrt(holding * (holding * owed**2 + rest)))
+    else:
+        # In terms of B, with λ = πD + π̂·B, the equation is curve·B²/2 + slope·B = rest.
+        if full:
+            curve, slope = waiting, waiting * storage
+            rest = target - storage * (owing_starts - 0.5 * full_at)
+        else:
+            curve, slope = waiting * (1.0 + waiting / holding), waiting * owing_starts / holding
+            rest = target - 0.5 * owing_starts**2 / holding
+        owed = 2.0 * rest / (slope + math.sqrt(slope**2 + 2.0 * curve * rest)) if rest > 0.0 else 0.0
+        owed = min(owed, most_owed)
+        stock = storage if full else (owing_starts + waiting * owed) / holding
+    stock = min(stock, storage)
+    spent = target + owing_starts * owed + 0.5 * (holding * stock**2 + waiting * owed**2)
+    return stock, owed, spent / (stock + owed)
+
+
+@helper
+def _gain(price: float, curvature: float, limit: float) -> float:
+    """The most that price·x − curvature·x²/2 can be for 0 ≤ x ≤ limit."""
+    if price <= 0.0:
+        return 0.0
+    if price >= curvature * limit:
+        return limit * (price - 0.5 * curvature * limit)
+    return 0.5 * price * price / curvature
+
+
+@kernel
+def best_policies(rows: Floats, demands: Floats, answers: Floats) -> None:
+    """Write Q, B and the cost for each row of inventory columns."""
+    for k in range(len(demands)):
+        stock, owed, cost = best_policy(
+            demands[k], rows[k, 1], rows[k, 2], rows[k, 3], rows[k, 4], rows[k, 5], rows[k, 6]
+        )
+        answers[0, k], answers[1, k], answers[2, k] = stock + owed, owed, cost
+
+
+@charge_function
+def charges_address(count: int, sites: Any, loads: Any, table: Any, charges: Any) -> None:
+    for k in range(count):
+        at = _COLUMNS * sites[k]
+        stock, owed, _ = best_policy(
+            loads[k], table[at + 1], table[at + 2], table[at + 3], table[at + 4], table[at + 5], table[at + 6]
+        )
+        charges[k] = table[at] * (stock + owed)

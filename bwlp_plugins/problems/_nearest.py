@@ -1,0 +1,16 @@
+"""The problem that the thesis's algorithms solve."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bwlp_core import Problem, Scenario
+
+
+class Nearest(Problem):
+    """Each customer is served by the open site with the lowest cost, on a tie by the one listed first."""
+
+    name = "nearest"
+    serves_nearest = True
+
+    def allocate(self, scenario: Scenario, sites: NDArray[np.int64]) -> NDArray[np.int64]:
+        return sites[scenario.instance.costs[sites].argmin(axis=0)]
