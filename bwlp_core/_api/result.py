@@ -3,32 +3,70 @@
 import json
 import math
 import os
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.files import write_atomically
 
-_VERSION = 1
 
-
-class _Record(BaseModel):
+class Record(BaseModel):
     model_config = ConfigDict(frozen=True, defer_build=True, allow_inf_nan=False)
 
 
-class InstanceSummary(_Record):
+class Document(Record):
+    """A record that is stored as a JSON file. The defaults of `format` and `version` say which it reads."""
+
+    format: str
+    version: int
+
+    def to_json(self) -> str:
+        return json.dumps(self.model_dump(), allow_nan=False)
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> Self:
+        return cls._from_document(parse_json(text))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the JSON, atomically."""
+        write_atomically(path, self.to_json() + "\n")
+
+    @classmethod
+    def _from_document(cls, document: object) -> Self:
+        kind, form, version = cls.__name__.lower(), *(cls.model_fields[key].default for key in ("format", "version"))
+        if not isinstance(document, dict) or document.get("format") != form:
+            raise InputError(f'this is not a {kind}: it lacks "format": "{form}"')
+        if document.get("version") != version:
+            raise InputError(
+                f"the {kind} has format version {document.get('version')!r}, and this bwlp reads version {version}"
+            )
+        try:
+            return cls.model_validate(document)
+        except ValidationError as error:
+            faults = error.errors()[:10]
+            raise InputError(*(f"{'.'.join(map(str, f['loc']))}: {f['msg']}" for f in faults)) from error
+
+
+def parse_json(text: str | bytes) -> object:
+    try:
+        return json.loads(text.removeprefix("\ufeff") if isinstance(text, str) else text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"this is not valid JSON: {error}") from error
+
+
+class InstanceSummary(Record):
     name: str
     sha256: str
 
 
-class CostBreakdown(_Record):
+class CostBreakdown(Record):
     fixed: float
     assignment: float
     handling: float
 
 
-class Warehouse(_Record):
+class Warehouse(Record):
     """One open site and its policy. A follower's own fields, such as `reorder_point`, are attributes too."""
 
     model_config = ConfigDict(extra="allow")
@@ -43,19 +81,19 @@ class Warehouse(_Record):
     binding_limits: list[str] = []
 
 
-class Assignment(_Record):
+class Assignment(Record):
     customer: str
     site: str
 
 
-class TracePoint(_Record):
+class TracePoint(Record):
     seconds: float
     evaluations: int
     cost: float
     lower_bound: float | None = None
 
 
-class Replacement(_Record):
+class Replacement(Record):
     """The cheapest network with one warehouse swapped for a closed site; None where no swap is feasible."""
 
     site: str
@@ -63,7 +101,7 @@ class Replacement(_Record):
     cost: float | None
 
 
-class Geography(_Record):
+class Geography(Record):
     """Where things are: sites as (id, x, y), and customers as (x, y, demand) in the order of `assignments`."""
 
     axes: tuple[str, str]
@@ -71,11 +109,11 @@ class Geography(_Record):
     customers: list[tuple[float, float, float]]
 
 
-class Result(_Record):
+class Result(Document):
     """A checked network with its cost, its gap and how it was found. The fields are those of the JSON."""
 
     format: Literal["bwlp-result"] = "bwlp-result"
-    version: int = _VERSION
+    version: int = 1
     instance: InstanceSummary
     bwlp_version: str
     algorithm: str
@@ -119,31 +157,6 @@ class Result(_Record):
         rounded_up = math.ceil(round(percent * 10**decimals, 9)) / 10**decimals
         digits = f"{rounded_up:,.{decimals}f}"
         return f"at most {digits.rstrip('0').rstrip('.') if decimals else digits}% above the optimum"
-
-    def to_json(self) -> str:
-        return json.dumps(self.model_dump(), allow_nan=False)
-
-    @classmethod
-    def from_json(cls, text: str | bytes) -> "Result":
-        try:
-            document = json.loads(text.removeprefix("\ufeff") if isinstance(text, str) else text)
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"the result is not valid JSON: {error}") from error
-        if not isinstance(document, dict) or document.get("format") != "bwlp-result":
-            raise InputError('this is not a result: it lacks "format": "bwlp-result"')
-        if document.get("version") != _VERSION:
-            raise InputError(
-                f"the result has format version {document.get('version')!r}, and this bwlp reads version {_VERSION}"
-            )
-        try:
-            return cls.model_validate(document)
-        except ValidationError as error:
-            faults = error.errors()[:10]
-            raise InputError(*(f"{'.'.join(map(str, f['loc']))}: {f['msg']}" for f in faults)) from error
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the JSON, atomically."""
-        write_atomically(path, self.to_json() + "\n")
 
     def __repr__(self) -> str:
         return f"Result(cost={self.cost:.10g}, {self.verdict}, open_sites={self.open_sites})"

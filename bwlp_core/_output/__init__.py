@@ -1,0 +1,1 @@
+"""Results as people see them and take them away: the terminal, files and the report."""
