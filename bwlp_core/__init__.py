@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from bwlp_core._api.errors import InputError as InputError
     from bwlp_core._api.errors import PluginError as PluginError
     from bwlp_core._api.format import Format as Format
+    from bwlp_core._api.format import Source as Source
     from bwlp_core._api.instance import Instance as Instance
     from bwlp_core._api.ledger import Progress as Progress
     from bwlp_core._api.lower_level import ChargeFloor as ChargeFloor
@@ -31,6 +32,10 @@ if TYPE_CHECKING:
     from bwlp_core._engine.registry import discover as discover
     from bwlp_core._engine.solve import evaluate as evaluate
     from bwlp_core._engine.solve import solve as solve
+    from bwlp_core._engine.sweep import sweep as sweep
+    from bwlp_core._input.generate import generate as generate
+    from bwlp_core._input.load import load as load
+    from bwlp_core._input.save import save as save
 
 _HOMES = {
     "Algorithm": "_api.algorithm",
@@ -52,10 +57,15 @@ _HOMES = {
     "Result": "_api.result",
     "Run": "_api.run",
     "Scenario": "_api.scenario",
+    "Source": "_api.format",
     "discover": "_engine.registry",
     "evaluate": "_engine.solve",
+    "generate": "_input.generate",
     "hookimpl": "_api.plugin",
+    "load": "_input.load",
+    "save": "_input.save",
     "solve": "_engine.solve",
+    "sweep": "_engine.sweep",
 }
 
 if not TYPE_CHECKING:

@@ -15,7 +15,10 @@ INVENTORY_COLUMNS = (
     "backorder_time_cost",
     *LIMIT_COLUMNS,
 )
-_AMOUNTS = ("costs", "fixed_cost", "demand", "demand_std", "lead_time", "volume", *INVENTORY_COLUMNS)
+SITE_COLUMNS = ("fixed_cost", *INVENTORY_COLUMNS, "lead_time", "volume")
+CUSTOMER_COLUMNS = ("demand", "demand_std")
+COORDINATES = ("x", "y", "lat", "lon")
+_AMOUNTS = ("costs", *SITE_COLUMNS, *CUSTOMER_COLUMNS)
 _RANGES = {"lat": (-90.0, 90.0), "lon": (-360.0, 360.0)} | dict.fromkeys("xy", (-LARGEST_VALUE, LARGEST_VALUE))
 
 

@@ -2,9 +2,13 @@
 
 import hashlib
 import json
+import math
+import os
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property, partial
+from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
@@ -17,6 +21,7 @@ from bwlp_core._api.errors import InputError
 from bwlp_core._api.geometry import distance_matrix, shared_axes
 
 MOST_PAIRS = 500_000_000
+MOST_ROWS = 5_000_000
 _MOST_REPORTED = 20
 
 
@@ -161,6 +166,29 @@ def checked_p(p: object, n_sites: int) -> int:
     return int(p)
 
 
+def check_size(n_sites: int, n_customers: int) -> None:
+    if n_sites < 1 or n_customers < 1:
+        raise InputError(f"there are {n_sites} sites and {n_customers} customers; at least one of each is needed")
+    size = f"{n_sites:,} sites × {n_customers:,} customers"
+    if max(n_sites, n_customers) > MOST_ROWS:
+        raise InputError(f"{size} is over the limit of {MOST_ROWS:,} of each")
+    if n_sites * n_customers > MOST_PAIRS:
+        raise InputError(f"{size} is over the limit of {MOST_PAIRS:,} pairs")
+    if (needed := 8 * n_sites * n_customers) > (memory := _memory_bytes()):
+        raise InputError(f"the costs of {size} need {needed / 1e9:.1f} GB, and there are {memory / 1e9:.1f} GB in all")
+
+
+def _memory_bytes() -> float:
+    """The most that this process may ever have, as far as the system tells."""
+    limits = [math.inf]
+    with suppress(ImportError, OSError, ValueError):
+        import resource
+
+        limits += [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"), resource.getrlimit(resource.RLIMIT_AS)[0]]
+        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_bytes()))
+    return min(limit for limit in limits if limit > 0)
+
+
 def _or_empty(table: Mapping[str, ArrayLike] | None) -> Mapping[str, ArrayLike]:
     return {} if table is None else table
 
@@ -196,10 +224,7 @@ def _shape(
         n_sites, n_customers = sites[axes[0]].size, customers[axes[0]].size
     else:
         raise InputError("there are no costs: give a matrix, or x and y (or lat and lon) on sites and customers")
-    if not n_sites or not n_customers:
-        raise InputError(f"there are {n_sites} sites and {n_customers} customers; at least one of each is needed")
-    if n_sites * n_customers > MOST_PAIRS:
-        raise InputError(f"{n_sites:,} sites × {n_customers:,} customers is over the limit of {MOST_PAIRS:,} pairs")
+    check_size(n_sites, n_customers)
     return n_sites, n_customers
 
 

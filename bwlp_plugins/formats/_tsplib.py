@@ -1,0 +1,63 @@
+"""TSPLIB's points in the plane."""
+
+import re
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from bwlp_core import Format, InputError, Instance, Source
+from bwlp_plugins.formats._numbers import Floats, Numbers
+
+_EUCLIDEAN = ("EUC_2D", "CEIL_2D")
+_START = re.compile(r"\s*(NAME|TYPE|COMMENT|DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*:", re.IGNORECASE)
+_FIELD = re.compile(r"^[ \t]*(\w+)[ \t]*:(.*)", re.MULTILINE)
+_SECTION = re.compile(r"^[ \t]*(EOF|[A-Z_]+_SECTION)[ \t:]*$", re.MULTILINE | re.IGNORECASE)
+
+
+class Tsplib(Format):
+    """TSPLIB files of points in the plane: every node is a site and a customer, with demand 1."""
+
+    name = "tsplib"
+
+    rounding: Literal["none", "floor", "nearest"] = Field(default="none", description="How distances are rounded.")
+
+    def recognises(self, source: Source) -> bool:
+        return bool(_START.match(source.text))
+
+    def read(self, source: Source) -> Instance:
+        header, *sections = _SECTION.split(source.text)
+        fields = {key.upper(): value.strip() for key, value in _FIELD.findall(header)}
+        if (kind := fields.get("EDGE_WEIGHT_TYPE", "missing")).upper() not in _EUCLIDEAN:
+            raise InputError(f"EDGE_WEIGHT_TYPE is {kind}, but only {' and '.join(_EUCLIDEAN)} can be read")
+        if not re.fullmatch(r"[0-9]{1,30}", claimed := fields.get("DIMENSION", "missing")):
+            raise InputError(f"DIMENSION is {claimed}, but it must be the number of nodes")
+        self.check_size(int(claimed), int(claimed))
+        if not sections or sections[0].upper() != "NODE_COORD_SECTION":
+            raise InputError("NODE_COORD_SECTION must follow the header")
+        x, y = _coordinates("\n" * header.count("\n") + sections[1], int(claimed))
+        points = {"x": x, "y": y}
+        how = {"none": "not rounded", "floor": "rounded down", "nearest": "rounded to the nearest whole number"}
+        notes = [f"Distances are {how[self.rounding]}; --rounding changes that."]
+        notes += [f"{title} is ignored." for title in sections[2::2] if title.upper() != "EOF"]
+        costs = None if self.rounding == "none" else _rounded_distances(x, y, 0.5 * (self.rounding == "nearest"))
+        return Instance(costs, sites=points, customers=points, name=fields.get("NAME") or "instance", notes=notes)
+
+
+def _coordinates(text: str, n_nodes: int) -> Floats:
+    numbers = Numbers(text)
+    numbers.require(3 * n_nodes, f"{n_nodes:,} nodes", signed=True)
+    nodes = numbers.values.reshape(n_nodes, 3)
+    _, first = np.unique(nodes[:, 0], return_index=True)
+    sound = np.isin(np.arange(n_nodes), first) & np.isin(nodes[:, 0], np.arange(1, n_nodes + 1))
+    numbers.refuse(3 * np.flatnonzero(~sound), f"is a repeated node, or is not one of 1 to {n_nodes}")
+    return nodes[first, 1:].T.copy()
+
+
+def _rounded_distances(x: Floats, y: Floats, shift: float) -> Floats:
+    costs = np.empty((len(x), len(x)))
+    with np.errstate(over="ignore"):  # the Instance refuses coordinates so large
+        for node, row in enumerate(costs):  # by rows, to need no second matrix
+            np.floor(np.sqrt(np.square(x - x[node]) + np.square(y - y[node])) + shift, out=row)
+    costs.flags.writeable = False  # so that the Instance shares it
+    return costs
