@@ -1,0 +1,77 @@
+"""The follower under normally distributed demand."""
+
+import importlib
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from bwlp_core import ChargeFloor, ChargeKernel, Instance, LowerLevelSolver, Policies
+from bwlp_plugins.lower_level._columns import REQUIRED, Floats, inventory_columns, refuse_unbounded
+from bwlp_plugins.lower_level._stochastic.floor import proved_floor
+
+
+class Stochastic(LowerLevelSolver):
+    """The best continuous-review (r, Q) policy under normal demand, with risk pooled over a warehouse's customers."""
+
+    name = "stochastic"
+    site_columns = (*REQUIRED, "lead_time")
+    customer_columns = ("demand_std",)
+
+    service_level: float = Field(
+        default=0.95, ge=0.5, lt=1, description="The chance that an order cycle keeps the storage or backlog limit."
+    )
+
+    def prepare(self) -> None:
+        importlib.import_module(f"{__name__}.policy")
+
+    def check(self, instance: Instance) -> None:
+        refuse_unbounded(instance, inventory_columns(instance.sites))
+
+    def customer_loads(self, instance: Instance) -> Floats:
+        return np.column_stack([instance.customers["demand"], instance.customers["demand_std"] ** 2])
+
+    def solve(self, instance: Instance, sites: NDArray[np.int64], loads: Floats) -> Policies:
+        quantity, safety_stock, cost, _ = self._answers(instance, sites, loads)
+        return Policies(quantity, np.maximum(-safety_stock, 0.0) + 0.0, cost)
+
+    def details(self, instance: Instance, site: int, load: Floats) -> dict[str, Any]:
+        quantity, safety_stock, _, fill_rate = self._answers(instance, np.array([site]), load[None])[:, 0]
+        data, lead_time = inventory_columns(instance.sites), instance.sites["lead_time"][site]
+        margin = self._quantile * np.sqrt(lead_time * load[1])
+        room = {
+            "storage_capacity": data.storage_capacity[site] - (safety_stock + quantity + margin),
+            "max_backorders": data.max_backorders[site] - (margin - safety_stock),
+        }
+        return {
+            "reorder_point": lead_time * load[0] + safety_stock,
+            "safety_stock": safety_stock + 0.0,
+            "fill_rate": fill_rate,
+            "binding_limits": [limit for limit, left in room.items() if left < 1e-9 * (quantity + margin)],
+        }
+
+    def charge_floor(self, instance: Instance) -> ChargeFloor:
+        data = inventory_columns(instance.sites)
+        return proved_floor(data, instance.sites["lead_time"], self.customer_loads(instance), self._quantile)
+
+    def charge_kernel(self, instance: Instance) -> ChargeKernel:
+        from bwlp_plugins.lower_level._stochastic.policy import charges_address
+
+        return ChargeKernel(charges_address(), self._table(instance))
+
+    @property
+    def _quantile(self) -> float:
+        return NormalDist().inv_cdf(self.service_level)
+
+    def _table(self, instance: Instance) -> Floats:
+        quantile = np.full(instance.n_sites, self._quantile)
+        return np.column_stack([*inventory_columns(instance.sites), instance.sites["lead_time"], quantile])
+
+    def _answers(self, instance: Instance, sites: NDArray[np.int64], loads: Floats) -> Floats:
+        from bwlp_plugins.lower_level._stochastic.policy import best_policies
+
+        answers = np.empty((4, len(sites)))
+        best_policies(self._table(instance)[sites], np.array(loads, dtype=np.float64, order="C"), answers)
+        return answers
