@@ -5,9 +5,9 @@ import math
 import os
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
-from bwlp_core._api.errors import InputError
+from bwlp_core._api.errors import InputError, listed
 from bwlp_core._api.files import write_atomically
 
 
@@ -44,8 +44,12 @@ class Document(Record):
         try:
             return cls.model_validate(document)
         except ValidationError as error:
-            faults = error.errors()[:10]
-            raise InputError(*(f"{'.'.join(map(str, f['loc']))}: {f['msg']}" for f in faults)) from error
+            raise InputError(*map(_explain, error.errors()[:10])) from error
+
+
+def _explain(fault: Any) -> str:
+    place, reason = ".".join(map(str, fault["loc"])), fault["msg"].removeprefix("Value error, ")
+    return f"{place}: {reason}" if place else reason
 
 
 def parse_json(text: str | bytes) -> object:
@@ -141,9 +145,24 @@ class Result(Document):
     keep_open: list[str] = []
     keep_closed: list[str] = []
     notes: list[str] = []
+    data_notes: list[str] = []
     statistics: dict[str, int] = {}
     replacements: list[Replacement] | None = None
     geography: Geography | None = None
+
+    @model_validator(mode="after")
+    def _check_agreement(self) -> Self:
+        """What reads a result may rely on its parts naming the same sites and customers."""
+        sites = [warehouse.site for warehouse in self.warehouses]
+        if not sites or sites != self.open_sites:
+            raise ValueError("open_sites and warehouses must list the same sites, at least one")
+        if unknown := {pair.site for pair in self.assignments} - set(sites):
+            raise ValueError(f"assignments name site {listed(sorted(unknown))}, which is not open")
+        if (places := self.geography) and (
+            len(places.customers) != len(self.assignments) or set(sites) - {site[0] for site in places.sites}
+        ):
+            raise ValueError("geography must have a place for each open site and for each assignment")
+        return self
 
     @property
     def verdict(self) -> str:

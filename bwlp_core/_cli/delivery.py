@@ -1,0 +1,75 @@
+"""Getting an answer to the user: refusing bad destinations early, then saving, printing and reporting."""
+
+import functools
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from bwlp_core._api.clock import Clock
+from bwlp_core._api.errors import InputError
+from bwlp_core._api.files import check_writable, write_atomically
+from bwlp_core._api.result import Result
+from bwlp_core._cli.messages import say
+from bwlp_core._cli.options import OutputOptions
+from bwlp_core._engine.sweep import Sweep
+from bwlp_core._output import summary, writers
+
+
+def check_destinations(output: OutputOptions, inputs: Iterable[Path]) -> None:
+    taken = [(path, "an input of this command") for path in inputs]
+    for path in filter(None, (*(output.output or ()), output.report)):
+        check_writable(path)
+        for other, role in taken:
+            if path.resolve() == other.resolve() or (path.exists() and other.exists() and path.samefile(other)):
+                raise InputError(f"{path}: cannot write there: it is {role}")
+        taken.append((path, "named for two outputs"))
+    for path in output.output or ():
+        writers.check_extension(path)
+    if output.report and output.report.suffix.lower() in writers.EXTENSIONS:
+        raise InputError(f"{output.report}: the report is a web page, so name it .html; -o writes the other formats")
+
+
+def deliver(answer: Result | Sweep, output: OutputOptions, *, show: bool = True) -> bool:
+    """Do every step even if one fails, and hold back a first Ctrl-C. Return whether there was one."""
+    steps: list[Callable[[], None]] = [functools.partial(_save, path, answer) for path in output.output or ()]
+    if show:
+        steps.append(functools.partial(_print_json if output.as_json else _print_summary, answer))
+    if output.report:
+        steps.append(functools.partial(_report, output.report, answer))
+    problems: list[str] = []
+    clock = Clock()
+    with clock.watching():
+        for step in steps:
+            try:
+                step()
+            except BrokenPipeError:
+                pass  # the reader has seen enough
+            except OSError as error:
+                problems.append(f"cannot write the result: {error}")
+            except InputError as error:
+                problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    return clock.interrupted
+
+
+def _save(path: Path, answer: Result | Sweep) -> None:
+    writers.write(path, answer)
+    say(f"Wrote {path}")
+
+
+def _print_json(answer: Result | Sweep) -> None:
+    print(answer.to_json(), flush=True)
+
+
+def _print_summary(answer: Result | Sweep) -> None:
+    if isinstance(answer, Sweep):
+        summary.print_sweep(answer)
+    else:
+        summary.print_result(answer)
+
+
+def _report(path: Path, answer: Result | Sweep) -> None:
+    from bwlp_core._output.report import report_page
+
+    write_atomically(path, report_page(answer))
+    say(f"Wrote {path}")
