@@ -1,0 +1,141 @@
+"""The commands that check, convert and generate data."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from bwlp_core._api.errors import InfeasibleError, InputError
+from bwlp_core._cli.context import registry, stdout_to_stderr
+from bwlp_core._cli.groups import with_option_groups
+from bwlp_core._cli.inputs import InputOptions
+from bwlp_core._cli.messages import say
+from bwlp_core._output.safe import printable
+
+if TYPE_CHECKING:
+    from bwlp_core._api.instance import Instance
+
+Output = Annotated[
+    Path | None,
+    typer.Option(
+        "-o",
+        "--output",
+        metavar="PATH",
+        help="A .json file, an .xlsx workbook, or a folder for CSV files. By default, JSON on stdout.",
+    ),
+]
+
+
+@with_option_groups
+def check(
+    ctx: typer.Context,
+    inputs: InputOptions,
+    lower_level: Annotated[str, typer.Option(metavar="NAME", help="The follower that the data is for.")] = "lagrange",
+) -> None:
+    """Report all the problems of the data at once, and what is used, ignored and assumed."""
+    from bwlp_core._api.lower_level import LowerLevelSolver
+    from bwlp_core._api.scenario import Scenario
+    from bwlp_core._engine.settings import build
+    from bwlp_core._input.assembly import assemble
+
+    follower = build(registry(ctx).get(LowerLevelSolver, lower_level), {})
+    with stdout_to_stderr():
+        instance, problems, notes = assemble(**inputs.arguments(), registry=registry(ctx))
+    for note in dict.fromkeys([*(instance.notes if instance else ()), *notes]):
+        print(printable(note))
+    if instance is None:
+        raise InputError(*problems, _count(problems))
+    try:
+        with stdout_to_stderr():
+            scenario = Scenario(instance, follower, p=instance.p or 1)
+    except InputError as error:
+        problems += error.problems
+    except InfeasibleError as error:
+        if not problems:
+            raise
+        problems.append(str(error))
+    if problems:
+        raise InputError(*problems, _count(problems))
+    if not scenario.has_inventory:
+        print("There are no inventory columns, so this is a plain location problem.")
+    print(f"No problems found in {_summary(instance)}." + " A run will need -p N." * (instance.p is None))
+
+
+@with_option_groups
+def convert(
+    ctx: typer.Context,
+    inputs: InputOptions,
+    target: Annotated[Path | None, typer.Argument(metavar="[OUTPUT]", help="The same as -o.")] = None,
+    output: Output = None,
+) -> None:
+    """Write any input as JSON or as tables. For a template to fill in: bwlp convert -o template.xlsx"""
+    from bwlp_core._input.assembly import assemble
+
+    if target and output:
+        raise InputError(f"there are two outputs, {target} and {output}; give one")
+    with stdout_to_stderr():
+        instance, problems, notes = assemble(**inputs.arguments(), registry=registry(ctx))
+    if problems or instance is None:
+        raise InputError(*problems)
+    for note in notes:
+        say(printable(note))
+    _write(instance, target or output)
+
+
+def generate(
+    ctx: typer.Context,
+    base: Annotated[
+        Path | None,
+        typer.Argument(metavar="[BASE]", help="An instance, such as an OR-Library file, to add inventory data to."),
+    ] = None,
+    sites: Annotated[int | None, typer.Option(metavar="N", help="Random sites; 50 by default.")] = None,
+    customers: Annotated[int | None, typer.Option(metavar="N", help="Random customers; 200 by default.")] = None,
+    p: Annotated[int | None, typer.Option("-p", metavar="N", help="By default, the square root of the sites.")] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="The same seed gives the same instance.")] = 0,
+    stochastic: Annotated[bool, typer.Option("--stochastic", help="Add demand_std and lead_time.")] = False,
+    products: Annotated[str, typer.Option(metavar="NAMES|N", help="Split demand among products: a,b or 2.")] = "",
+    inventory_share: Annotated[
+        float, typer.Option(metavar="X", help="For random points, roughly inventory's part of the cost.")
+    ] = 0.15,
+    output: Output = None,
+) -> None:
+    """Draw a random instance by the thesis's recipe, from random points or on top of another instance."""
+    from bwlp_core._input.generate import generate as draw
+    from bwlp_core._input.load import load
+
+    if products.isdecimal():
+        if len(products) > 3:
+            raise InputError(f"--products takes names, or a count below 1000, not {products}")
+        products = ",".join(f"p{n + 1}" for n in range(int(products)))
+    with stdout_to_stderr():
+        instance = draw(
+            sites,
+            customers,
+            base=None if base is None else load(base, registry=registry(ctx)),
+            p=p,
+            seed=seed,
+            stochastic=stochastic,
+            products=[name.strip() for name in products.split(",")] if products else (),
+            inventory_share=inventory_share,
+        )
+    _write(instance, output)
+
+
+def _write(instance: "Instance", path: Path | None) -> None:
+    from bwlp_core._input.save import as_json, save
+
+    if path is None:
+        sys.stdout.buffer.write(as_json(instance).encode())
+    else:
+        save(instance, path)
+        say(f"Wrote {_summary(instance)} to {printable(path)}.")
+
+
+def _summary(instance: "Instance") -> str:
+    sizes = f"{instance.n_sites:,} sites, {instance.n_customers:,} customers" + f", p = {instance.p}" * bool(instance.p)
+    return f'"{printable(instance.name)}" ({sizes})'
+
+
+def _count(problems: list[str]) -> str:
+    return f"Found {len(problems)} problem{'s' * (len(problems) > 1)}."

@@ -1,0 +1,212 @@
+"""An instance in the making, on which tables and options are laid."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from bwlp_core._api.arrays import Floats
+from bwlp_core._api.columns import CUSTOMER_COLUMNS, SITE_COLUMNS, base_name
+from bwlp_core._api.errors import InputError, did_you_mean, listed
+from bwlp_core._api.geometry import shared_axes
+from bwlp_core._api.instance import Instance, has_inventory_columns
+from bwlp_core._input import headers
+from bwlp_core._input.matching import report_unknown
+from bwlp_core._input.numbers import parse_one
+from bwlp_core._input.reading import Reading, shown
+from bwlp_core._input.table import Table
+
+_FOREIGN = {"sites": CUSTOMER_COLUMNS, "customers": SITE_COLUMNS}
+
+
+@dataclass
+class Side:
+    """The sites, or the customers."""
+
+    role: str
+    ids: list[str] = field(default_factory=list)
+    columns: dict[str, Floats] = field(default_factory=dict)
+    unused_headers: list[str] = field(default_factory=list)
+
+    def lay(self, table: Table, reading: Reading) -> None:
+        """Take the table's rows, or if there are rows already, add and replace columns by id."""
+        self.unused_headers += table.headers
+        if not self.ids:
+            self.ids, self.columns = list(table.rows), dict(table.columns)
+            return
+        position = {name: n for n, name in enumerate(self.ids)}
+        unknown = [name for name in table.rows if name not in position]
+        report_unknown(self.role[:-1], unknown, self.ids, lambda name: table.body.place(table.rows[name]), reading)
+        targets = np.array([position.get(name, -1) for name in table.rows], dtype=np.int64)
+        missing = [name for name in self.ids if name not in table.rows]
+        spelling = {headers.plain_name(column): column for column in self.columns}
+        unfilled = []
+        for column, values in table.columns.items():
+            column = spelling.get(column, column)
+            if missing and column not in self.columns and reading.default([self.role], column) is None:
+                unfilled.append(column)
+            whole = self.columns[column].copy() if column in self.columns else self._filled(column, reading)
+            whole[targets[targets >= 0]] = values[targets >= 0]
+            self.columns[column] = whole
+        if "demand" not in table.columns and any(column.startswith("demand:") for column in table.columns):
+            self.columns.pop("demand", None)  # it is the sum over the products, and is added up again
+        gap = f"{table.body.name}: there is no row for {self.role[:-1]} {listed(missing)}"
+        if unfilled and reading.complete:
+            reading.problems.append(f"{gap}, so {listed(unfilled)} would have gaps; add the rows, or give --default")
+        elif missing:
+            reading.notes.append(f"{gap}, whose values stay as they were.")
+
+    def part(self, role: str, ids: list[str]) -> "Side":
+        """From a table of places that are sites and customers alike, some rows in one of the roles."""
+        position = {name: n for n, name in enumerate(self.ids)}
+        rows = [position[name] for name in ids]
+        columns = {key: values[rows] for key, values in self.columns.items() if base_name(key) not in _FOREIGN[role]}
+        return Side(role, ids, columns, self.unused_headers)
+
+    def fill_defaults(self, reading: Reading) -> None:
+        for table, column in reading.defaults:
+            applies = table == self.role or (table is None and base_name(column) not in _FOREIGN[self.role])
+            if applies and column not in self.columns:
+                self.columns[column] = self._filled(column, reading)
+                reading.notes.append(f"{column} is {shown(self.columns[column][0])} for all {self.role}, by --default.")
+
+    def _filled(self, column: str, reading: Reading) -> Floats:
+        default = reading.default([self.role], column)
+        return np.full(len(self.ids), 1.0 if default is None else parse_one(column, default, reading)[0])
+
+
+@dataclass
+class Draft:
+    sites: Side = field(default_factory=lambda: Side("sites"))
+    customers: Side = field(default_factory=lambda: Side("customers"))
+    costs: Floats | None = None
+    distances: Floats | None = None
+    rate: float | None = None
+    p: int | None = None
+    name: str = "instance"
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Draft":
+        return cls(
+            Side("sites", list(instance.site_ids), dict(instance.sites)),
+            Side("customers", list(instance.customer_ids), dict(instance.customers)),
+            costs=instance.costs if instance.rate is None else None,
+            rate=instance.rate,
+            p=instance.p,
+            name=instance.name,
+            notes=instance.notes,
+        )
+
+    def finish(self, rate: float | None, reading: Reading) -> Instance:
+        """Fill what is absent, saying what is assumed."""
+        self.sites.fill_defaults(reading)
+        self.customers.fill_defaults(reading)
+        self._add_demand(reading)
+        reading.notes += _assumptions(self.sites.columns)
+        if self.costs is None:
+            self._price_distances(rate, reading)
+        elif rate is not None:
+            reading.problems.append("--rate prices distances, but here the costs are given; use --distances for those")
+        return Instance(
+            self.costs,
+            sites=self.sites.columns,
+            customers=self.customers.columns,
+            site_ids=self.sites.ids,
+            customer_ids=self.customers.ids,
+            rate=self.rate if self.costs is None else None,
+            name=self.name,
+            notes=self.notes,
+        )
+
+    def _add_demand(self, reading: Reading) -> None:
+        columns = self.customers.columns
+        if "demand" in columns:
+            return
+        products = [values for column, values in columns.items() if column.startswith("demand:")]
+        columns["demand"] = np.sum(products, axis=0) if products else np.ones(len(self.customers.ids))
+        if products:
+            return
+        others = self.customers.unused_headers
+        remedy = "name it with --column demand=HEADER" + f" (there are {listed(others, 8)})" * bool(others)
+        if has_inventory_columns(self.sites.columns):
+            reading.problems.append(
+                f"the sites have inventory columns, so the customers need a demand column: {remedy}, "
+                "or give --default demand=VALUE"
+            )
+        else:
+            reading.notes.append(
+                f"The customers have no demand column, so each counts as 1; if there is one, {remedy}."
+            )
+
+    def _price_distances(self, rate: float | None, reading: Reading) -> None:
+        axes = shared_axes(self.sites.columns, self.customers.columns)
+        if self.distances is None and axes is None:
+            raise InputError(
+                "there are no costs: give --costs or --distances, or x and y (or lat and lon) on both sites and "
+                f"customers. The sites have {listed(self.sites.columns, 8) or 'no numbers'}, and the customers "
+                f"{listed(self.customers.columns, 8)}"
+            )
+        assumed = rate is None and self.rate is None
+        self.rate, fault = parse_one("demand", 1 if assumed else self.rate if rate is None else rate, reading)
+        if fault or np.isnan(self.rate):
+            raise InputError(f"the rate must be a finite number, 0 or more, not {rate}")
+        measure = (
+            "distance" if self.distances is not None else "great-circle km" if "lat" in axes else "distance in x, y"
+        )  # type: ignore[operator]
+        reading.notes.append(
+            f"Serving a customer costs {shown(self.rate)} × demand × {measure}"
+            + ("; --rate changes that." if assumed else ".")
+        )
+        if self.distances is not None:
+            self.costs = self.distances
+            weights = self.rate * self.customers.columns["demand"]
+            np.multiply(self.costs, weights, out=self.costs, where=np.isfinite(self.costs))
+            self.costs.flags.writeable = False
+
+
+def _assumptions(sites: Mapping[str, Floats]) -> Iterator[str]:
+    if "fixed_cost" not in sites:
+        yield "The sites have no fixed_cost column, so it is 0."
+    if not has_inventory_columns(sites):
+        return
+    present = set(map(base_name, sites))
+    backorders = {"backorder_cost": "0", "backorder_time_cost": "0", "max_backorders": "unlimited"}
+    if not present & backorders.keys():
+        yield "The sites have no backorder columns, so backorders are not allowed."
+        backorders = {}
+    for column, value in (backorders | {"storage_capacity": "unlimited"}).items():
+        if column not in present:
+            yield f"The sites have no {column} column, so it is {value}."
+
+
+def with_forbidden(instance: Instance, pairs: Iterable[str | tuple[object, object]], reading: Reading) -> Instance:
+    """Each pair is (site, customer) or "SITE:CUSTOMER"."""
+    sites, customers = ({name: n for n, name in enumerate(ids)} for ids in (instance.site_ids, instance.customer_ids))
+    found = set()
+    for pair in pairs:
+        with reading.collecting():
+            found.add(_find_pair(pair, sites, customers))
+    costs = instance.costs.copy()
+    for position in found:
+        costs[position] = np.inf
+    costs.flags.writeable = False
+    reading.notes.append(f"--forbid rules out {len(found)} of {costs.size:,} pairs.")
+    return instance.replace(costs=costs, rate=None)
+
+
+def _find_pair(pair: str | tuple[object, object], sites: dict[str, int], customers: dict[str, int]) -> tuple[int, int]:
+    if isinstance(pair, str):  # an id may have colons of its own
+        splits = [(pair[:n].strip(), pair[n + 1 :].strip()) for n, sign in enumerate(pair) if sign == ":"]
+    else:
+        splits = [(str(pair[0]), str(pair[1]))] if len(pair) == 2 else []
+    if not splits:
+        raise InputError(f'--forbid takes SITE:CUSTOMER, not "{pair}"')
+    found = [(sites[site], customers[customer]) for site, customer in splits if site in sites and customer in customers]
+    if len(found) > 1:
+        raise InputError(f"--forbid {pair}: this can be split into a site and a customer in two ways")
+    if not found:
+        site, customer = next((split for split in splits if split[0] in sites), splits[0])
+        kind, name, known = ("customer", customer, customers) if site in sites else ("site", site, sites)
+        raise InputError(f'--forbid {site}:{customer}: there is no {kind} "{name}".{did_you_mean(name, known)}')
+    return found[0]

@@ -1,0 +1,178 @@
+"""Numbers as people write them: with either decimal mark, thousands separators and currency signs."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from bwlp_core._api.arrays import Floats
+from bwlp_core._api.columns import LIMIT_COLUMNS, base_name, invalid_values, why_invalid
+from bwlp_core._input import headers
+from bwlp_core._input.grid import Grid, SheetNumber
+from bwlp_core._input.reading import Reading
+
+_MARK_NAMES = {".": "point", ",": "comma"}
+_OTHER = {".": ",", ",": "."}
+_NUMBER = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:[0-9]++|[1-9][0-9]{{0,2}}(?:[{other}][0-9]{{3}})++|[1-9][0-9]?(?:[{other}][0-9]{{2}})++"
+        rf"[{other}][0-9]{{3}}|[1-9][0-9]{{0,2}}(?:[ '’][0-9]{{3}})++)(?:[{mark}][0-9]*+)?|[{mark}][0-9]++)"
+        r"(?:[eE][+-]?[0-9]++)?"
+    )
+    for mark, other in _OTHER.items()
+}
+_TO_PYTHON = {mark: str.maketrans(mark, ".", f"{other} '’") for mark, other in _OTHER.items()}
+_PLAIN = {mark: re.compile(rf"[0-9eE+\-\n{mark}]*+") for mark in _OTHER}
+_SURELY_DECIMAL = re.compile(r"[.,](?![0-9]{3}$)|[0-9]{4}[.,]|^[+-]?0*[.,]", re.MULTILINE)
+_CURRENCY = re.compile(r" ?((?:US|MX|CA|AU|R|C|A)?[$€£¥₹₩₽₪₱]|USD|EUR|GBP|MXN|BRL|CAD|CHF|ARS|CLP|COP|PEN|INR|JPY) ?")
+_INFINITE = frozenset({"inf", "infinity", "infinito", "∞"})
+_NO_LIMIT = _INFINITE | {"none", "null", "unlimited", "nolimit", "sinlimite", "semlimite", "ilimitado", "ilimitada"}
+FORBIDDEN = _INFINITE | {"forbidden", "prohibido", "proibido"}
+
+
+class Parsed(NamedTuple):
+    values: Floats
+    """NaN for a blank cell, and for one with a fault."""
+    faults: dict[int, str]
+    guess: str | None = None
+    """What was assumed about a number that can be read in two ways."""
+
+
+def parse_one(column: str, given: object, reading: Reading, separator: str | None = ",") -> tuple[float, str | None]:
+    """A single value for a column, and what is wrong with it."""
+    cell = given if isinstance(given, str) else SheetNumber(given)
+    parsed = NumberReader(Grid("", separator), reading, ()).parse(column, [cell])
+    return float(parsed.values[0]), parsed.faults.get(0) if cell else "it is blank"
+
+
+class NumberReader:
+    """Reads the columns of one table. A number such as 1,234 follows, in this order: the other numbers of its
+    column, `--decimal`, the table's other columns, and the habit that files split by commas or tabs use points.
+    """
+
+    def __init__(self, grid: Grid, reading: Reading, columns: Iterable[Sequence[str]]) -> None:
+        self._usual = "." if grid.separator in (",", "\t", "|") else None
+        self._in_sheet = grid.separator is None
+        self._chosen = reading.decimal
+        self._columns = columns
+
+    def parse(self, column: str, cells: Sequence[str], *, check_range: bool = True) -> Parsed:
+        values = self._plain(cells)
+        parsed = self._careful(column, cells) if values is None else Parsed(values, {})
+        if check_range:
+            mark_invalid(column, parsed)
+        return parsed
+
+    def _plain(self, cells: Sequence[str]) -> Floats | None:
+        """The quick way, for cells with nothing but digits and one kind of mark that is surely decimal."""
+        joined = "\n".join(cells)
+        mark = "," if "," in joined else "."
+        if not _PLAIN[mark].fullmatch(joined):
+            return None
+        if mark in joined and not _SURELY_DECIMAL.search(joined):
+            return None
+        if self._in_sheet and mark == "." and any("." in cell and type(cell) is str for cell in cells):
+            return None
+        try:
+            values = np.array([cell.replace(",", ".") or "nan" for cell in cells], dtype=np.float64)
+        except ValueError:
+            return None
+        return None if np.isinf(values).any() else values
+
+    def _careful(self, column: str, cells: Sequence[str]) -> Parsed:
+        base = base_name(column)
+        endless = FORBIDDEN if base == "costs" else _NO_LIMIT if base in LIMIT_COLUMNS else _INFINITE
+        values, faults = np.full(len(cells), np.nan), {}
+        marks = np.full(len(cells), "", dtype="U2")  # with which marks each cell is a number
+        for row, cell in enumerate(cells):
+            if type(cell) is SheetNumber:
+                values[row] = float(cell)
+            elif found := _possible_marks(bare := _bare(cell)):
+                marks[row], values[row] = found, float(bare.translate(_TO_PYTHON[found[0]]))
+                if np.isinf(values[row]):
+                    faults[row] = f'"{cell[:40]}" is too large'
+            elif cell and cell[0] != "-" and headers.key(cell) in endless:
+                values[row] = np.inf
+            elif cell:
+                faults[row] = f'"{cell[:40]}" is not a number' + _FORMULA_HINT * cell.startswith("=")
+        doubtful = [row for row in np.flatnonzero(marks == ".,").tolist() if re.search("[.,]", cells[row])]
+        own = max(".,", key=lambda mark: np.sum(marks == mark)) if np.isin(marks, [".", ","]).any() else None
+        if own:
+            for row in np.flatnonzero(marks == _OTHER[own]).tolist():
+                faults[row] = f'"{cells[row]}" is not written like the others, which have a decimal {_MARK_NAMES[own]}'
+        guess = self._settle(base, cells, doubtful, own, Parsed(values, faults)) if doubtful else None
+        faults |= _other_currencies(cells, marks)
+        values[list(faults)] = np.nan
+        return Parsed(values, faults, guess)
+
+    def _settle(self, base: str, cells: Sequence[str], rows: list[int], own: str | None, parsed: Parsed) -> str | None:
+        first = cells[rows[0]]
+        sign = "," if "," in first else "."
+        sure = own or (sign if base in ("lat", "lon") else self._chosen)
+        mark = sure or self._table_mark or (self._usual if all("," not in cells[row] for row in rows) else None)
+        if mark is None:
+            low, high = sorted(float(_bare(first).translate(_TO_PYTHON[either])) for either in ".,")
+            parsed.values[rows] = 1.0
+            parsed.faults[rows[0]] = (
+                f'"{first}" could be {high:g} or {low:g}, and nothing else in the file tells which'
+                f"{f' (likewise {len(rows) - 1:,} more in this column)' * (len(rows) > 1)}. "
+                f"Give --decimal {_MARK_NAMES[_OTHER[sign]]} for the first, --decimal {_MARK_NAMES[sign]} for the second"
+            )
+            return None
+        parsed.values[rows] = [float(_bare(cells[row]).translate(_TO_PYTHON[mark])) for row in rows]
+        return None if sure else f'read "{first}" as {parsed.values[rows[0]]:g}; --decimal changes that.'
+
+    @cached_property
+    def _table_mark(self) -> str | None:
+        marks = {
+            _possible_marks(_bare(cell))
+            for cells in self._columns
+            for cell in cells
+            if type(cell) is str and ("." in cell or "," in cell)
+        } & {".", ","}
+        return marks.pop() if len(marks) == 1 else None
+
+
+_FORMULA_HINT = ". It is a formula with no stored result; open the file in a spreadsheet and save it"
+
+
+def mark_invalid(column: str, parsed: Parsed) -> None:
+    """Turn the values that the column may not hold into faults."""
+    for row in np.flatnonzero(invalid_values(column, parsed.values) & ~np.isnan(parsed.values)).tolist():
+        parsed.faults[row] = why_invalid(column, parsed.values[row])
+        parsed.values[row] = np.nan
+
+
+def looks_numeric(cell: str) -> bool:
+    return bool(_possible_marks(_bare(cell)))
+
+
+def _bare(cell: str) -> str:
+    """Without currency or degree signs, and with a plain minus in front."""
+    if not cell.isascii():  # full-width digits and narrow spaces become plain ones, but 10² must not become 102
+        cell = unicodedata.normalize("NFKC", re.sub("[²³¹⁰-⁹₀-₉]", "^", cell)).replace("−", "-").rstrip("°")
+    if (currency := _CURRENCY.search(cell)) and not (cell[: currency.start()].strip("(-") and cell[currency.end() :]):
+        cell = cell[: currency.start()] + cell[currency.end() :]
+    if cell.startswith("(") and cell.endswith(")"):
+        return f"-{cell[1:-1]}"
+    return f"-{cell[:-1]}" if cell.endswith("-") else cell
+
+
+def _possible_marks(bare: str) -> str:
+    return "".join(mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(bare))
+
+
+def _other_currencies(cells: Sequence[str], marks: np.ndarray) -> dict[int, str]:
+    if len(set(_CURRENCY.findall("\n".join(cells)))) < 2:
+        return {}
+    signs = {row: found[1] for row, cell in enumerate(cells) if marks[row] and (found := _CURRENCY.search(cell))}
+    usual = Counter(signs.values()).most_common(1)
+    return {
+        row: f'"{cells[row]}" is in another currency than the others, which are in {usual[0][0]}'
+        for row, sign in signs.items()
+        if sign != usual[0][0]
+    }
