@@ -1,5 +1,6 @@
 """Finding plugins. A broken one is reported by name, and the rest work."""
 
+import contextlib
 import functools
 import hashlib
 import importlib.metadata
@@ -7,10 +8,11 @@ import importlib.util
 import inspect
 import os
 import sys
+import traceback
 from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
-from typing import NamedTuple, TypeVar, cast
+from typing import NamedTuple, TypeVar
 
 import pluggy
 
@@ -59,7 +61,7 @@ class Registry:
         try:
             module = load()
         except (Exception, SystemExit) as error:
-            self._fail(origin, f"failed on import with {type(error).__name__}: {error}")
+            self._fail(origin, f"failed on import with {_described(error)}")
             return
         manager = pluggy.PluginManager("bwlp")  # one each, so that one module's fault cannot reach another
         manager.add_hookspecs(hooks)
@@ -78,31 +80,33 @@ class Registry:
             self._add_defined_classes(origin, module)
         for name in sorted(used & set(hooks.KINDS)):
             try:
-                offered = [plugin for answer in getattr(manager.hook, name)() for plugin in answer]
+                answers = getattr(manager.hook, name)()
+                offered = [plugin for answer in answers for plugin in ([answer] if inspect.isclass(answer) else answer)]
             except (Exception, SystemExit) as error:
-                self._fail(origin, f"failed in {name} with {type(error).__name__}: {error}")
+                self._fail(origin, f"failed in {name} with {_described(error)}")
                 continue
             for plugin in offered:
                 self._add_class(origin, hooks.KINDS[name], plugin)
 
     def _add_defined_classes(self, origin: str, module: object) -> None:
-        """A module without hooks offers the plugin classes that it defines."""
+        """A module without hooks offers the plugin classes that it defines, but for private ones and abstract bases."""
         defined = [
             (kind, value)
             for value in dict.fromkeys(value for _, value in inspect.getmembers(module, inspect.isclass))
             for kind in hooks.KINDS.values()
             if issubclass(value, kind) and value.__module__ == getattr(module, "__name__", None)
         ]
-        complete = [(kind, value) for kind, value in defined if not inspect.isabstract(value)]
-        for kind, value in complete or defined:
-            self._add_class(origin, kind, value)
+        bases = {base for _, value in defined for base in value.__mro__[1:] if inspect.isabstract(base)}
+        for kind, value in defined:
+            if value not in bases and not value.__name__.startswith("_"):
+                self._add_class(origin, kind, value)
         if not defined:
             self._fail(origin, "has no hook and defines no plugin class")
 
     def _add_class(self, origin: str, kind: type[Plugin], plugin: object) -> None:
         if not (inspect.isclass(plugin) and issubclass(plugin, kind)):
             self._fail(origin, f"offers {plugin!r}, which is not a subclass of {kind.__name__}")
-        elif not isinstance(getattr(plugin, "name", None), str) or not plugin.name:
+        elif "name" in plugin.model_fields or not isinstance(plugin.name, str) or not plugin.name:
             self._fail(origin, f'offers {plugin.__name__}, whose name is not set as in: name = "mine"')
         elif inspect.isabstract(plugin):
             self._fail(origin, f"offers {title(plugin)} without {', '.join(sorted(plugin.__abstractmethods__))}()")
@@ -122,13 +126,11 @@ class Registry:
 def discover(*files: str | os.PathLike[str]) -> Registry:
     """Load the plugins of the entry-point group `bwlp`, and those in the given Python files."""
     registry = Registry()
-    points = importlib.metadata.entry_points(group="bwlp")
-    packages = {point: cast(importlib.metadata.Distribution, point.dist).metadata for point in points}
-    for point in sorted(points, key=lambda point: (packages[point]["Name"] != "bwlp", point.value)):
-        package = packages[point]
-        registry._add_module(f"{package['Name']} {package['Version']} ({point.value})", point.load)
-    registry._files = tuple(dict.fromkeys(Path(file).resolve() for file in files))
-    for file in dict.fromkeys(map(Path, files)):
+    for origin, load in _entry_points():
+        registry._add_module(origin, load)
+    by_path = {Path(file).resolve(): Path(file) for file in files}
+    registry._files = tuple(by_path)
+    for file in by_path.values():
         if not file.is_file():
             raise InputError(f"{file}: there is no such plugin file")
         registry._add_module(str(file), functools.partial(_import_file, file))
@@ -138,6 +140,32 @@ def discover(*files: str | os.PathLike[str]) -> Registry:
 @functools.cache
 def installed() -> Registry:
     return discover()
+
+
+def _entry_points() -> list[tuple[str, Callable[[], object]]]:
+    """bwlp's own come first. Packages are read one by one, so that one's broken metadata hides no other."""
+    by_package: dict[str, list[tuple[str, Callable[[], object]]]] = {}
+    for package in importlib.metadata.distributions():
+        with contextlib.suppress(OSError, ValueError):
+            if "[bwlp]" in (package.read_text("entry_points.txt") or ""):
+                by_package.setdefault(str(package.name), _offers(package))
+    names = sorted(by_package, key=lambda name: (name != "bwlp", name))
+    return [offer for name in names for offer in by_package[name]]
+
+
+def _offers(package: importlib.metadata.Distribution) -> list[tuple[str, Callable[[], object]]]:
+    origin = f"{package.name} {package.version}"
+    try:
+        return [(f"{origin} ({point.value})", point.load) for point in package.entry_points.select(group="bwlp")]
+    except Exception:
+        return [(f"{origin} (entry_points.txt)", lambda: package.entry_points)]  # raises again, to be reported
+
+
+def _described(error: BaseException) -> str:
+    """The error, and the innermost line of top-level code that led to it."""
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.name == "<module>"]
+    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
+    return f"{type(error).__name__}: {error}{place}"
 
 
 def _import_file(file: Path) -> ModuleType:

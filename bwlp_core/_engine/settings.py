@@ -1,10 +1,12 @@
 """Choosing the three plugins of a run, and giving each the parameters that it declares."""
 
 import inspect
+import json
 from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeVar
 
 from pydantic import ValidationError
+from pydantic_core import to_json
 
 from bwlp_core._api.algorithm import Algorithm
 from bwlp_core._api.errors import InputError, blame, did_you_mean
@@ -23,7 +25,7 @@ class Setup(NamedTuple):
 
     def parameters(self) -> dict[str, Any]:
         """Every parameter's value, under a key that `configure` takes back."""
-        values = {role: plugin.model_dump(mode="json") for role, plugin in self._asdict().items()}
+        values = {role: _json_values(plugin) for role, plugin in self._asdict().items()}
         keys = [key for own in values.values() for key in own]
         return {
             key if keys.count(key) == 1 else f"{role}.{key}": value
@@ -41,9 +43,9 @@ def configure(
 ) -> Setup:
     """A key is `KEY`, `ROLE.KEY` or `PLUGIN.KEY`; a nested mapping stands for the dotted form."""
     chosen: dict[str, Any] = {
-        "algorithm": _resolve(registry, Algorithm, algorithm),
-        "lower_level": _resolve(registry, LowerLevelSolver, lower_level),
-        "problem": _resolve(registry, Problem, problem),
+        "algorithm": resolve(registry, Algorithm, algorithm),
+        "lower_level": resolve(registry, LowerLevelSolver, lower_level),
+        "problem": resolve(registry, Problem, problem),
     }
     classes = {role: plugin if inspect.isclass(plugin) else type(plugin) for role, plugin in chosen.items()}
     routed: dict[str, dict[str, Any]] = {role: {} for role in chosen}
@@ -67,6 +69,12 @@ def build(plugin: P | type[P], values: Mapping[str, Any]) -> P:
             raise InputError(*(_explain(plugin, fault) for fault in error.errors())) from error
 
 
+def _json_values(plugin: Plugin) -> dict[str, Any]:
+    """A value that JSON cannot hold, such as a function or infinity, is recorded as text."""
+    values: dict[str, Any] = json.loads(to_json(dict(plugin), fallback=repr, inf_nan_mode="strings"))
+    return values
+
+
 def _explain(plugin: type[Plugin], fault: Mapping[str, Any]) -> str:
     reason = fault["msg"].removeprefix("Value error, ")
     if not fault["loc"]:
@@ -75,7 +83,8 @@ def _explain(plugin: type[Plugin], fault: Mapping[str, Any]) -> str:
     return f"{title(plugin)}, parameter {fault['loc'][0]}{found}: {reason[0].lower()}{reason[1:]}"
 
 
-def _resolve(registry: Registry, kind: Any, given: object) -> object:
+def resolve(registry: Registry, kind: Any, given: object) -> Any:
+    """The class that a name stands for, or the given class or object."""
     if isinstance(given, str):
         return registry.get(kind, given)
     if isinstance(given, kind) or (inspect.isclass(given) and issubclass(given, kind)):

@@ -46,7 +46,7 @@ def best_policy(
         # In terms of B, with λ = πD + π̂·B, the equation is curve·B²/2 + slope·B = rest.
         if full:
             curve, slope = waiting, waiting * storage
-            rest = target - storage * (owing_starts - 0.5 * full_at)
+            rest = demand * (order - once * storage) + 0.5 * full_at * storage
         else:
             curve, slope = waiting * (1.0 + waiting / holding), waiting * owing_starts / holding
             rest = target - 0.5 * owing_starts**2 / holding

@@ -1,0 +1,87 @@
+"""What a problem and its pricer promise."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from bwlp_core._api.arrays import Floats, Indices
+from bwlp_core._api.instance import Instance
+from bwlp_core._api.lower_level import LowerLevelSolver
+from bwlp_core._api.plugin import title
+from bwlp_core._api.problem import Pricer, Problem, checked_assignment
+from bwlp_core._api.scenario import Scenario
+from bwlp_core._contracts.common import awkward_instance, on_trial, require, require_equal, sample_instance
+from bwlp_core._engine.registry import installed
+from bwlp_core._engine.settings import build, resolve
+
+_SETS_OF_EACH_SIZE = 6
+
+
+def check_problem(
+    problem: str | Problem | type[Problem],
+    instance: Instance | None = None,
+    *,
+    lower_level: str | LowerLevelSolver | type[LowerLevelSolver] = "lagrange",
+) -> None:
+    """Try a problem on random sets of sites of several sizes.
+
+    Allocations must use open sites only and be repeatable. Each price must be the true cost of its
+    allocation, in a batch as one by one. Each move must cost what the set after it costs, unless the
+    problem `chooses_allocation`. If it `serves_nearest`, on which bounds rely, it must really do so.
+    """
+    solver = build(resolve(installed(), LowerLevelSolver, lower_level), {})
+    rng = np.random.default_rng(0)
+    with on_trial(Problem, problem) as rule:
+        for data in [instance] if instance else [sample_instance(), awkward_instance()]:
+            scenario = Scenario(data, solver, allow_idle=rule.allow_idle)
+            pricer = rule.pricer(scenario)
+            for size in sorted({1, scenario.p, min(data.n_sites, scenario.p + 2)}):
+                site_sets = np.sort([rng.choice(data.n_sites, size, replace=False) for _ in range(_SETS_OF_EACH_SIZE)])
+                costs = [_true_cost(pricer, sites) for sites in site_sets]
+                require_equal(_one_by_one(pricer, site_sets), costs, "gives a price unlike its allocation's cost")
+                batch = _plain(pricer, pricer.price(site_sets))
+                require_equal(batch, costs, "prices a set differently alone and in a batch")
+                for sites in site_sets[:2] if size < data.n_sites else ():
+                    _check_moves(pricer, sites, rng.permutation(np.setdiff1d(np.arange(data.n_sites), sites))[:5])
+
+
+def _true_cost(pricer: Pricer, sites: Indices) -> float:
+    problem, scenario = pricer.problem, pricer.scenario
+    assignment = checked_assignment(scenario, sites, np.asarray(pricer.allocate(sites)), title(problem))
+    require(np.array_equal(pricer.allocate(sites), assignment), "allocates the same sites in two ways")
+    cost = scenario.cost(sites, assignment)
+    own = Pricer(problem, scenario).allocate(sites)
+    if not problem.chooses_allocation:
+        require_equal(cost, scenario.cost(sites, own), "has a pricer that allocates unlike the problem itself")
+    if problem.serves_nearest:
+        costs = scenario.instance.costs[sites]
+        nearest = (own == sites[costs.argmin(axis=0)]) | np.isinf(costs).all(axis=0)
+        require(nearest.all(), "declares serves_nearest, but passes over a customer's nearest open site")
+    return cost
+
+
+def _check_moves(pricer: Pricer, sites: Indices, incoming: Indices) -> None:
+    incoming, outgoing = np.sort(incoming), sites[:4]
+    kept = [sites[sites != site] for site in outgoing]
+    swapped = [_one_by_one(pricer, (np.append(rest, new) for rest in kept)) for new in incoming]
+    moves = {
+        "add": (pricer.add_prices(sites, incoming), _one_by_one(pricer, (np.append(sites, new) for new in incoming))),
+        "swap": (pricer.swap_prices(sites, incoming, outgoing), np.array(swapped)),
+    }
+    if len(sites) > 1:
+        moves["drop"] = (pricer.drop_prices(sites, outgoing), _one_by_one(pricer, kept))
+    for move, (prices, expected) in moves.items():
+        found = _plain(pricer, prices)
+        require(found.shape == expected.shape, f"gives {move}_prices of shape {found.shape}, not {expected.shape}")
+        if not pricer.problem.chooses_allocation:
+            require_equal(found, expected, f"gives {move}_prices unlike the price of the set after the move")
+
+
+def _one_by_one(pricer: Pricer, site_sets: Iterable[Indices]) -> Floats:
+    return _plain(pricer, np.concatenate([pricer.price(np.sort(sites)[None]) for sites in site_sets]))
+
+
+def _plain(pricer: Pricer, prices: Floats) -> Floats:
+    """The prices with `inf` for every one that means infeasible."""
+    require(not np.isnan(prices).any(), "returns NaN as a price")
+    return np.where(np.asarray(prices) >= pricer.penalty, np.inf, prices)

@@ -1,0 +1,156 @@
+import numpy as np
+import pytest
+from lower_level.draws import (
+    DEMANDS,
+    RANGES,
+    answer,
+    charge_and_floor,
+    draw_columns,
+    follower,
+    instance_of,
+    log_uniform,
+    subset_loads,
+)
+from scipy import optimize
+
+from bwlp_core import InputError, solve
+
+SHARED = {"handling_cost": 2, "order_cost": 500, "holding_cost": 20, "volume": 1, "storage_capacity": 300}
+
+
+def draw_products(rng, ranges, count, n_products, edges=0.1):
+    """Each product's own columns and demand."""
+    products = [draw_columns(rng, ranges, count, edges) for _ in range(n_products)]
+    for own in products:
+        own["volume"] = log_uniform(rng, 0.2, 5, count)
+    return products, log_uniform(rng, *DEMANDS[ranges], (count, n_products))
+
+
+def merged(products, storage):
+    own = {f"{name}:{k}": values for k, columns in enumerate(products) for name, values in columns.items()}
+    return {name: values for name, values in own.items() if "storage" not in name} | {"storage_capacity": storage}
+
+
+def together(products, storage, demands):
+    loads = np.column_stack([demands.sum(axis=1), demands])
+    return answer("multi-product", merged(products, storage), loads, {f"demand:{k}": 1 for k in range(len(products))})
+
+
+def alone(columns, storage, demand):
+    return answer("lagrange", columns | {"storage_capacity": storage}, demand)
+
+
+def wanted_storage(products, demands):
+    """What the products would take of ample storage."""
+    policies = [alone(own, 1e4, demand) for own, demand in zip(products, demands.T, strict=True)]
+    return sum(own["volume"] * (found[0] - found[1]) for own, found in zip(products, policies, strict=True))
+
+
+@pytest.mark.parametrize("ranges", RANGES)
+def test_one_product_equals_lagrange(ranges):
+    products, demands = draw_products(np.random.default_rng(1), ranges, 5000, 1)
+    storage = products[0]["storage_capacity"]
+    expected = alone(products[0], storage / products[0]["volume"], demands)
+    np.testing.assert_allclose(together(products, storage, demands)[:3], expected[:3], rtol=1e-12)
+
+
+def test_slack_storage_equals_independent_products():
+    products, demands = draw_products(np.random.default_rng(2), "thesis", 2000, 3, edges=0)
+    each = [alone(own, np.inf, demand) for own, demand in zip(products, demands.T, strict=True)]
+    found = together(products, 1e7, demands)
+    np.testing.assert_allclose(found[:3], np.sum([policy[:3] for policy in each], axis=0), rtol=1e-12)
+    charges = sum(own["handling_cost"] * policy[0] for own, policy in zip(products, each, strict=True))
+    np.testing.assert_allclose(found.charge, charges, rtol=1e-12)
+
+
+@pytest.mark.parametrize("ranges", ["thesis", "falling"])
+def test_binding_storage_matches_a_multi_start_general_solver(ranges):
+    rng = np.random.default_rng(3)
+    products, demands = draw_products(rng, ranges, 12, 3, edges=0)
+    storage = wanted_storage(products, demands) * rng.uniform(0.2, 0.9, 12)
+    found = together(products, storage, demands)
+    for site, demand in enumerate(demands):
+        _, order, holding, once, waiting, most_owed, _, volume = np.array(
+            [[values[site] for values in own.values()] for own in products]
+        ).T
+
+        def cost(x, site=site, demand=demand, costs=(order, holding, once, waiting), units=(volume, most_owed)):
+            stock, owed = x[:3] * storage[site] / units[0], x[3:] * units[1]
+            cycle = (costs[0] + costs[2] * owed) * demand + (costs[1] * stock**2 + costs[3] * owed**2) / 2
+            return (cycle / (stock + owed)).sum() / found.cost[site]
+
+        fits = optimize.LinearConstraint([[1, 1, 1, 0, 0, 0]], ub=1)
+        settings = {"method": "SLSQP", "bounds": [(1e-12, 1)] * 6, "constraints": fits, "tol": 1e-12}
+        starts = np.column_stack([rng.dirichlet([1] * 3, 6), rng.random((6, 3)) ** 3])
+        ends = [optimize.minimize(cost, start, **settings) for start in starts]
+        assert 1 - 1e-8 <= min(end.fun for end in ends if end.x[:3].sum() < 1 + 1e-9) <= 1 + 1e-5
+
+
+@pytest.mark.parametrize("ranges", ["thesis", "falling", "wide"])
+def test_no_division_of_the_storage_is_cheaper_even_where_no_multiplier_finds_the_optimum(ranges):
+    rng = np.random.default_rng(4)
+    products, demands = draw_products(rng, ranges, 500, 3)
+    storage = np.maximum(wanted_storage(products, demands), 1e-3) * rng.uniform(0.05, 1, 500)
+    shares = np.linspace(1e-15, 1, 121)
+    first, second, third = (
+        np.column_stack([alone(own, share * storage / own["volume"], demand).cost for share in shares])
+        for own, demand in zip(products, demands.T, strict=True)
+    )
+    two = np.column_stack([(first[:, : k + 1] + second[:, k::-1]).min(axis=1) for k in range(len(shares))])
+    on_grid, cost = (two + third[:, ::-1]).min(axis=1), together(products, storage, demands).cost
+    assert (cost <= on_grid * (1 + 1e-11)).all()
+    assert np.median(on_grid / cost) < 1.001
+
+
+def test_a_case_that_a_single_multiplier_misses():
+    """Two like products, with room for one. Any rent gives them equal stocks, yet unequal ones are cheaper."""
+    costs = {"order_cost": 100, "holding_cost": 1, "backorder_cost": 5, "backorder_time_cost": 0.01}
+    sites = SHARED | costs | {"max_backorders": 1000, "storage_capacity": 40}
+    instance = instance_of(sites, **{"demand:a": 1000, "demand:b": 1000})
+    found = solve(instance, "exhaustive", lower_level="multi-product").warehouses[0].model_dump()
+    assert found["inventory_cost"] < 0.8 * 2 * alone(sites, 20, [1000]).cost[0]
+    assert found["inventory_cost"] == pytest.approx(sum(alone(sites, room, [1000]).cost[0] for room in (0, 40)))
+    assert found["storage_used"] == pytest.approx(40)
+
+
+@pytest.mark.parametrize("ranges", RANGES)
+def test_the_policies_fit_and_the_floor_is_never_above_the_charge(ranges):
+    rng, solver = np.random.default_rng(5), follower("multi-product")
+    for n_products in (1, 2, 4):
+        products, _ = draw_products(rng, ranges, 400, n_products)
+        products[0]["order_cost"][:20] = 0
+        demands = log_uniform(rng, *DEMANDS[ranges], (n_products, 12)) * (rng.random((n_products, 12)) < 0.9)
+        storage = log_uniform(rng, *RANGES[ranges][-1], 400)
+        instance = instance_of(merged(products, storage), **{f"demand:{k}": d for k, d in enumerate(demands)})
+        loads = np.tile(subset_loads(rng, solver.customer_loads(instance), 20), (400, 1))
+        charges, floors = charge_and_floor(solver, instance, np.repeat(np.arange(400), 20), loads)
+        assert np.isfinite(charges).all() and (floors <= charges).all()
+        for site in range(0, 400, 10):
+            details = solver.details(instance, site, loads[20 * site])
+            assert details["storage_used"] <= storage[site] * (1 + 1e-9) + 1e-14 * details["backorders:0"] + 1e-6
+
+
+def test_each_product_is_reported_and_a_plain_column_serves_them_all():
+    instance = instance_of(SHARED | {"volume:nuts": 2}, **{"demand:bolts": [600, 400], "demand:nuts": [0, 500]})
+    found = solve(instance, "exhaustive", lower_level="multi-product").warehouses[0].model_dump()
+    assert (found["demand"], found["demand:bolts"], found["demand:nuts"]) == (1500, 1000, 500)
+    assert found["order_quantity:bolts"] + 2 * found["order_quantity:nuts"] == pytest.approx(300)
+    assert found["charge"] == pytest.approx(found["charge:bolts"] + found["charge:nuts"])
+    assert "storage_capacity" in found["binding_limits"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "customers", "message"),
+    [
+        ({}, "demand", '"demand:PRODUCT" on the customers'),
+        ({"order_cost": None}, "demand:bolts", '"order_cost:bolts" on the sites'),
+        ({"volume": None}, "demand:bolts", '"volume:bolts" on the sites'),
+        ({"order_cost:bolt": 3}, "demand:bolts", 'no "demand:bolt"'),
+        ({"storage_capacity:bolts": 3}, "demand:bolts", "share one"),
+        ({"holding_cost": 0, "volume": 0}, "demand:bolts", 'product "bolts", site "1": holding_cost is 0'),
+    ],
+)
+def test_bad_columns_are_named(changes, customers, message):
+    sites = {name: value for name, value in (SHARED | changes).items() if value is not None}
+    with pytest.raises(InputError, match=message):
+        solve(instance_of(sites, **{customers: 1}), "exhaustive", lower_level="multi-product")

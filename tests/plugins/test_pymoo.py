@@ -1,0 +1,31 @@
+import importlib
+
+import pytest
+
+from bwlp_core import solve
+from bwlp_core.pymoo import PymooAlgorithm
+from bwlp_core.testing import check_algorithm, sample_instance
+
+
+class Wrapped(PymooAlgorithm):
+    path: str
+
+    def create(self):
+        module, name = self.path.split(".")
+        return getattr(importlib.import_module(f"pymoo.algorithms.soo.nonconvex.{module}"), name)()
+
+
+@pytest.mark.parametrize(
+    "path", ["de.DE", "pso.PSO", "ga.GA", "cmaes.CMAES", "es.ES", "brkga.BRKGA", "nelder.NelderMead"]
+)
+def test_a_wrapped_algorithm_keeps_the_contract_and_prints_nothing(path, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    check_algorithm(Wrapped(path=path, generations=3), max_evaluations=250)
+    assert not capsys.readouterr().out and not list(tmp_path.iterdir())
+
+
+def test_it_optimises():
+    instance = sample_instance(20, 60, p=5)  # 15,504 choices
+    found = solve(instance, Wrapped(path="ga.GA", generations=20), seed=1, bound=False)
+    assert found.evaluations == 2000
+    assert found.cost == pytest.approx(solve(instance, "exhaustive").cost)
