@@ -45,7 +45,7 @@ def check(
     for note in dict.fromkeys([*(instance.notes if instance else ()), *notes]):
         print(printable(note))
     if instance is None:
-        raise InputError(*problems, _count(problems))
+        raise _counted(problems)
     try:
         with stdout_to_stderr():
             scenario = Scenario(instance, follower, p=instance.p or 1)
@@ -56,7 +56,7 @@ def check(
             raise
         problems.append(str(error))
     if problems:
-        raise InputError(*problems, _count(problems))
+        raise _counted(problems)
     if not scenario.has_inventory:
         print("There are no inventory columns, so this is a plain location problem.")
     print(f"No problems found in {_summary(instance)}." + " A run will need -p N." * (instance.p is None))
@@ -133,9 +133,14 @@ def _write(instance: "Instance", path: Path | None) -> None:
 
 
 def _summary(instance: "Instance") -> str:
-    sizes = f"{instance.n_sites:,} sites, {instance.n_customers:,} customers" + f", p = {instance.p}" * bool(instance.p)
+    sizes = f"{_many(instance.n_sites, 'site')}, {_many(instance.n_customers, 'customer')}"
+    sizes += f", p = {instance.p}" * bool(instance.p)
     return f'"{printable(instance.name)}" ({sizes})'
 
 
-def _count(problems: list[str]) -> str:
-    return f"Found {len(problems)} problem{'s' * (len(problems) > 1)}."
+def _many(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count > 1)}"
+
+
+def _counted(problems: list[str]) -> InputError:
+    return InputError(*problems, f"Found {_many(len(problems), 'problem')}.")

@@ -83,7 +83,7 @@ def _check_defaults(reading: Reading) -> None:
     for (table, column), value in reading.defaults.items():
         if fault := parse_one(column, value, reading)[1]:
             raise InputError(f"--default {column}: {fault}")
-        if column in ("capacity", "id", "name", "place", "site", "customer", "") or table in _PAIR_ROLES:
+        if column in (*headers.NAMING, "") or table in _PAIR_ROLES:
             raise InputError(
                 f'--default fills a numeric column of sites or customers, such as storage_capacity, not "{column}"'
             )

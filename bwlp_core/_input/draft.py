@@ -11,7 +11,7 @@ from bwlp_core._api.errors import InputError, did_you_mean, listed
 from bwlp_core._api.geometry import shared_axes
 from bwlp_core._api.instance import Instance, has_inventory_columns
 from bwlp_core._input import headers
-from bwlp_core._input.matching import report_unknown
+from bwlp_core._input.matching import match
 from bwlp_core._input.numbers import parse_one
 from bwlp_core._input.reading import Reading, shown
 from bwlp_core._input.table import Table
@@ -30,24 +30,20 @@ class Side:
 
     def lay(self, table: Table, reading: Reading) -> None:
         """Take the table's rows, or if there are rows already, add and replace columns by id."""
-        self.unused_headers += table.headers
+        self.unused_headers += table.extra_headers
         if not self.ids:
             self.ids, self.columns = list(table.rows), dict(table.columns)
             return
-        position = {name: n for n, name in enumerate(self.ids)}
-        unknown = [name for name in table.rows if name not in position]
-        report_unknown(self.role[:-1], unknown, self.ids, lambda name: table.body.place(table.rows[name]), reading)
-        targets = np.array([position.get(name, -1) for name in table.rows], dtype=np.int64)
-        missing = [name for name in self.ids if name not in table.rows]
+        rows = match(self.role[:-1], table.rows, self.ids, lambda name: table.body.place(table.rows[name]), reading)
+        missing = [self.ids[n] for n in np.flatnonzero(rows < 0)]
         spelling = {headers.plain_name(column): column for column in self.columns}
         unfilled = []
         for column, values in table.columns.items():
             column = spelling.get(column, column)
             if missing and column not in self.columns and reading.default([self.role], column) is None:
                 unfilled.append(column)
-            whole = self.columns[column].copy() if column in self.columns else self._filled(column, reading)
-            whole[targets[targets >= 0]] = values[targets >= 0]
-            self.columns[column] = whole
+            before = self.columns[column] if column in self.columns else self._filled(column, reading)
+            self.columns[column] = np.where(rows < 0, before, values[rows])
         if "demand" not in table.columns and any(column.startswith("demand:") for column in table.columns):
             self.columns.pop("demand", None)  # it is the sum over the products, and is added up again
         gap = f"{table.body.name}: there is no row for {self.role[:-1]} {listed(missing)}"
@@ -69,6 +65,8 @@ class Side:
             if applies and column not in self.columns:
                 self.columns[column] = self._filled(column, reading)
                 reading.notes.append(f"{column} is {shown(self.columns[column][0])} for all {self.role}, by --default.")
+            elif applies:
+                reading.notes.append(f"The {self.role} have {column} already, and --default only fills gaps.")
 
     def _filled(self, column: str, reading: Reading) -> Floats:
         default = reading.default([self.role], column)
@@ -140,7 +138,7 @@ class Draft:
             )
 
     def _price_distances(self, rate: float | None, reading: Reading) -> None:
-        axes = shared_axes(self.sites.columns, self.customers.columns)
+        axes = shared_axes(self.sites.columns, self.customers.columns) if self.distances is None else None
         if self.distances is None and axes is None:
             raise InputError(
                 "there are no costs: give --costs or --distances, or x and y (or lat and lon) on both sites and "
@@ -149,11 +147,9 @@ class Draft:
             )
         assumed = rate is None and self.rate is None
         self.rate, fault = parse_one("demand", 1 if assumed else self.rate if rate is None else rate, reading)
-        if fault or np.isnan(self.rate):
+        if fault:
             raise InputError(f"the rate must be a finite number, 0 or more, not {rate}")
-        measure = (
-            "distance" if self.distances is not None else "great-circle km" if "lat" in axes else "distance in x, y"
-        )  # type: ignore[operator]
+        measure = "distance" if axes is None else "great-circle km" if "lat" in axes else "distance in x and y"
         reading.notes.append(
             f"Serving a customer costs {shown(self.rate)} × demand × {measure}"
             + ("; --rate changes that." if assumed else ".")

@@ -66,6 +66,14 @@ def as_id(cell: str) -> str:
     return from_cell(str(cell))
 
 
+def loose_id(name: str) -> str:
+    """What is left of an id after a spreadsheet took it for a number, or someone typed it in capitals."""
+    if re.fullmatch(r"[0-9]+(\.[0-9]*)?", name):
+        whole, _, fraction = name.partition(".")
+        return f"{whole.lstrip('0')}.{fraction.rstrip('0')}"
+    return name.casefold()
+
+
 def parse_csv(name: str, text: str) -> Grid:
     if re.match(r'\s*(\{\s*"|<[?!a-zA-Z])', text):
         raise InputError(f"{name}: a table must be CSV, TSV or xlsx, but this looks like JSON, XML or HTML")

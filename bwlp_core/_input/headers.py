@@ -58,7 +58,7 @@ _TABLES = {
 _SMALL_WORDS = frozenset({"of", "per", "the", "in", "de", "del", "la", "el", "por", "en", "do", "da", "em"})
 _UNITS = frozenset({"usd", "eur", "mxn", "brl", "gbp", "km", "mi", "miles", "m", "units", "unidades", "deg"})
 _ID_WORDS = frozenset({"id", "name", "code", "nombre", "nome", "codigo", "clave"})
-_NAMING = ("id", "site", "customer", "name", "place")
+NAMING = ("id", "site", "customer", "name", "place", "other id")
 
 
 def _words(text: str) -> list[str]:
@@ -100,13 +100,13 @@ def meaning(header: str) -> str | None:
     found = _MEANINGS.get(_phrase(words)) or _MEANINGS.get(_phrase([word for word in words if word not in _UNITS]))
     if found is None and _ID_WORDS.intersection(words):
         named = _MEANINGS.get(_phrase([word for word in words if word not in _ID_WORDS]))
-        return named if named in ("site", "customer") else "place"
+        return named if named in ("site", "customer") else "other id"
     return found
 
 
 def names_rows(header: str) -> bool:
     """Whether the header is that of a column of ids or names."""
-    return meaning(header) in _NAMING or key(header) in ("objectid", "fid")
+    return meaning(header) in NAMING or key(header) in ("objectid", "fid")
 
 
 def table_meaning(title: str) -> str | None:

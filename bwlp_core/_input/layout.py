@@ -1,11 +1,15 @@
 """Finding the header and the rows of data among titles, blanks and totals."""
 
+import re
 from collections.abc import Iterable, Sequence
 
+from bwlp_core._api.errors import InputError
 from bwlp_core._input import headers
 from bwlp_core._input.grid import ROWS_SEARCHED, Grid, as_id
 from bwlp_core._input.numbers import looks_numeric
 from bwlp_core._input.reading import Reading
+
+_SPLIT_NUMBER = re.compile(r"(^|,)[^,.0-9]*[0-9]{1,3},[0-9]{3}[.,]")
 
 
 def find_header(grid: Grid, reading: Reading) -> int:
@@ -37,7 +41,12 @@ def drop_misshapen_rows(body: Grid, header_row: Sequence[str], needed: Iterable[
         return
     least, named = max(needed, default=0) + 1, max(n for n, header in enumerate(header_row, 1) if header)
     usual = max(len(header_row), min(map(len, body.rows)) if not any(row[-1] for row in body.rows) else 0)
-    wrong = {n for n, row in enumerate(body.rows) if len(row) < least or (len(row) > usual and any(row[named:]))}
+
+    def overruns(row: Sequence[str]) -> bool:
+        """Blanks past the end are harmless, unless an unquoted 1,234 may have pushed them there."""
+        return any(row[named:]) or (body.separator == "," and bool(_SPLIT_NUMBER.search(",".join(row))))
+
+    wrong = {n for n, row in enumerate(body.rows) if len(row) < least or (len(row) > usual and overruns(row))}
     hints = "it may be cut short", f'a number or name with "{body.separator}" in it needs quotation marks'
     faults = (
         f"{body.place(n)}: the row has {len(body.rows[n])} cells and the header {len(header_row)}; "
@@ -49,6 +58,8 @@ def drop_misshapen_rows(body: Grid, header_row: Sequence[str], needed: Iterable[
         reading.complete = False
         body.numbers = [number for n, number in enumerate(body.numbers) if n not in wrong]
         body.rows = [row for n, row in enumerate(body.rows) if n not in wrong]
+    if not body.rows:
+        raise InputError(f"{body.name}: no row fits the header")
 
 
 def is_row_counter(header: str, cells: Sequence[str]) -> bool:
@@ -70,4 +81,6 @@ def read_ids(body: Grid, position: int, header: str, reading: Reading) -> dict[s
         elif rows.setdefault(name, row) != row:
             faults.append(f'{body.place(row, header)}: duplicate id "{name}", first in row {body.numbers[rows[name]]}')
     reading.report(body.name, faults, len(faults))
+    if not rows:
+        raise InputError(f"{body.name}: no row has an id")
     return rows

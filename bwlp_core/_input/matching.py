@@ -1,52 +1,68 @@
 """Matching the labels of one table with the ids of another."""
 
-import re
-from collections.abc import Callable, Collection, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Sequence
+from itertools import islice
 
 import numpy as np
 
 from bwlp_core._api.arrays import Floats, Indices
 from bwlp_core._api.errors import InputError, did_you_mean, listed
 from bwlp_core._input import headers
+from bwlp_core._input.grid import loose_id
 from bwlp_core._input.pairs import Axis, Pairs
 from bwlp_core._input.reading import Reading
 
 _MOST_GUESSES = 10
 
 
-def report_unknown(
-    kind: str, labels: Sequence[str], ids: Collection[str], place: Callable[[str], str], reading: Reading
-) -> None:
-    """Report labels that are not the id of any site, or customer."""
-    if not labels or not reading.complete:
-        return
-    loose = {_loose(name): name for name in ids}
+def match(
+    kind: str, labels: Iterable[str], ids: Sequence[str], place: Callable[[str], str], reading: Reading
+) -> Indices:
+    """For each id, the position of its label, or -1. Labels that are the id of no site, or customer, are reported."""
+    positions = {label: n for n, label in enumerate(labels)}
+    known = set(ids)
+    strays = [label for label in positions if label not in known]
+    twins = _twins(strays, [name for name in ids if name not in positions], ids) if strays else {}
+    for name, label in islice(twins.items(), 1):
+        more = f", and {len(twins) - 1:,} more likewise" * (len(twins) > 1)
+        reading.notes.append(f'{place(label)}: took "{label}" for {kind} "{name}"{more}.')
+    matched = set(twins.values())
+    unknown = [label for label in strays if label not in matched and not headers.is_total(label)]
+    reading.notes += [f'{place(label)}: skipped "{label}".' for label in strays if headers.is_total(label)]
+    if unknown and reading.complete:
+        faults = (
+            f'{place(label)}: there is no {kind} "{label}".' + did_you_mean(label, ids if n < _MOST_GUESSES else ())
+            for n, label in enumerate(unknown)
+        )
+        reading.report(place(unknown[0]), faults, len(unknown))
+    return np.array([positions.get(twins.get(name, name), -1) for name in ids], dtype=np.int64)
 
-    def hint(count: int, label: str) -> str:
-        if twin := loose.get(_loose(label)):
-            return f' Did you mean "{twin}"? Ids are text, and must be spelt alike in every table.'
-        return did_you_mean(label, ids) if count < _MOST_GUESSES and len(ids) < 20_000 else ""
 
-    faults = (f'{place(label)}: there is no {kind} "{label}".{hint(n, label)}' for n, label in enumerate(labels))
-    reading.report(place(labels[0]), faults, len(labels))
+def _twins(strays: list[str], unmatched: list[str], ids: Sequence[str]) -> dict[str, str]:
+    """The label of each unmatched id that differs from it in case or zeros only, where no other could be meant."""
+    counts = Counter(map(loose_id, [*strays, *ids]))
+    labels = {loose_id(label): label for label in strays}
+    return {name: labels[key] for name in unmatched if (key := loose_id(name)) in labels and counts[key] == 2}
 
 
-def _loose(name: str) -> str:
-    return headers.key(re.sub(r"^0+(?=\d)|\.0+$", "", name))
+def _fit(axis: Axis, ids: Collection[str]) -> np.ndarray:
+    """How many labels are ids, loosely and exactly."""
+    loosely = set(map(loose_id, axis.positions)) & set(map(loose_id, ids))
+    return np.array([len(loosely), len(axis.positions.keys() & ids)])
 
 
 def sites_down(pairs: Pairs, site_ids: Collection[str], customer_ids: Collection[str], reading: Reading) -> Pairs:
     """The table, turned if need be so that each row is a site. Ids that are not known yet are empty."""
     turned = pairs._replace(values=pairs.values.T, down=pairs.across, across=pairs.down)
     straight_fit, turned_fit = (
-        len(way.down.positions.keys() & site_ids) + len(way.across.positions.keys() & customer_ids)
-        for way in (pairs, turned)
+        (_fit(way.down, site_ids) + _fit(way.across, customer_ids)).tolist() for way in (pairs, turned)
     )
     if reading.matrix_rows and not pairs.is_long:
         down_is: str | None = reading.matrix_rows
     elif straight_fit != turned_fit:
         down_is = "sites" if straight_fit > turned_fit else "customers"
-    elif not straight_fit and (site_ids or customer_ids):
+    elif not any(straight_fit) and (site_ids or customer_ids):
         raise InputError(
             f"{pairs.name}: none of its labels, such as {listed(pairs.down.positions, 2)} and "
             f"{listed(pairs.across.positions, 2)}, is an id such as {listed([*site_ids, *customer_ids], 2)}. Rows are "
@@ -94,11 +110,10 @@ def aligned(pairs: Pairs, site_ids: Sequence[str], customer_ids: Sequence[str], 
 
 
 def _positions(pairs: Pairs, axis: Axis, kind: str, ids: Sequence[str], reading: Reading) -> Indices:
-    known = set(ids)
-    report_unknown(kind, [label for label in own_ids(axis) if label not in known], ids, axis.place, reading)
-    if (missing := [name for name in ids if name not in axis.positions]) and reading.complete:
+    positions = match(kind, axis.positions, ids, axis.place, reading)
+    if (missing := [ids[n] for n in np.flatnonzero(positions < 0).tolist()]) and reading.complete:
         if pairs.is_long:
             reading.notes.append(f"{pairs.name}: there is no pair at all for {kind} {listed(missing)}.")
         else:
             reading.problems.append(f"{pairs.name}: the matrix lacks {kind} {listed(missing)}")
-    return np.array([axis.positions.get(name, -1) for name in ids], dtype=np.int64)
+    return positions

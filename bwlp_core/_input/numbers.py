@@ -34,6 +34,9 @@ _NO_LIMIT = _INFINITE | {"none", "null", "unlimited", "nolimit", "sinlimite", "s
 FORBIDDEN = _INFINITE | {"forbidden", "prohibido", "proibido"}
 
 
+_FORMULA_HINT = ". It is a formula with no stored result; open the file in a spreadsheet and save it"
+
+
 class Parsed(NamedTuple):
     values: Floats
     """NaN for a blank cell, and for one with a fault."""
@@ -44,7 +47,9 @@ class Parsed(NamedTuple):
 
 def parse_one(column: str, given: object, reading: Reading, separator: str | None = ",") -> tuple[float, str | None]:
     """A single value for a column, and what is wrong with it."""
-    cell = given if isinstance(given, str) else SheetNumber(given)
+    cell = str(given).strip()
+    if not isinstance(given, str) and looks_numeric(cell):
+        cell = SheetNumber(cell)
     parsed = NumberReader(Grid("", separator), reading, ()).parse(column, [cell])
     return float(parsed.values[0]), parsed.faults.get(0) if cell else "it is blank"
 
@@ -73,7 +78,7 @@ class NumberReader:
         mark = "," if "," in joined else "."
         if not _PLAIN[mark].fullmatch(joined):
             return None
-        if mark in joined and not _SURELY_DECIMAL.search(joined):
+        if mark in joined and (not _SURELY_DECIMAL.search(joined) or _looks_grouped(joined, has_clue=True)):
             return None
         if self._in_sheet and mark == "." and any("." in cell and type(cell) is str for cell in cells):
             return None
@@ -110,17 +115,19 @@ class NumberReader:
         return Parsed(values, faults, guess)
 
     def _settle(self, base: str, cells: Sequence[str], rows: list[int], own: str | None, parsed: Parsed) -> str | None:
+        """Read the cells that are numbers with either mark, or report them. Return the guess, if it was one."""
         first = cells[rows[0]]
         sign = "," if "," in first else "."
         sure = own or (sign if base in ("lat", "lon") else self._chosen)
         mark = sure or self._table_mark or (self._usual if all("," not in cells[row] for row in rows) else None)
+        if mark == sign and _looks_grouped("\n".join(cells), has_clue=own is not None):
+            sure = mark = self._chosen
         if mark is None:
             low, high = sorted(float(_bare(first).translate(_TO_PYTHON[either])) for either in ".,")
-            parsed.values[rows] = 1.0
+            more = f" (likewise {len(rows) - 1:,} more)" * (len(rows) > 1)
             parsed.faults[rows[0]] = (
-                f'"{first}" could be {high:g} or {low:g}, and nothing else in the file tells which'
-                f"{f' (likewise {len(rows) - 1:,} more in this column)' * (len(rows) > 1)}. "
-                f"Give --decimal {_MARK_NAMES[_OTHER[sign]]} for the first, --decimal {_MARK_NAMES[sign]} for the second"
+                f'"{first}" could be {high:g} or {low:g}, and the file does not tell which{more}. Give --decimal '
+                f"{_MARK_NAMES[_OTHER[sign]]} for the first, or --decimal {_MARK_NAMES[sign]} for the second"
             )
             return None
         parsed.values[rows] = [float(_bare(cells[row]).translate(_TO_PYTHON[mark])) for row in rows]
@@ -137,7 +144,11 @@ class NumberReader:
         return marks.pop() if len(marks) == 1 else None
 
 
-_FORMULA_HINT = ". It is a formula with no stored result; open the file in a spreadsheet and save it"
+def _looks_grouped(lines: str, *, has_clue: bool) -> bool:
+    """Whether 1,100 stands among numbers such as 900, so that it may well not be 1.1 whatever the other clues."""
+    if has_clue and not re.search(r",[0-9]{2}0$", lines, re.MULTILINE):
+        return False
+    return bool(re.search(r"^[^0-9\n]*[1-9][0-9]{2}$", lines, re.MULTILINE))
 
 
 def mark_invalid(column: str, parsed: Parsed) -> None:

@@ -15,6 +15,11 @@ from bwlp_core._input.numbers import FORBIDDEN, NumberReader, looks_numeric
 from bwlp_core._input.reading import Reading
 from bwlp_core._input.text import in_file
 
+_NO_SHAPE = (
+    "this is neither a matrix, with ids along the top and down the side, nor a list of pairs under the headers site, "
+    "customer and cost or distance. For other headers, give --column site=HEADER --column customer=HEADER"
+)
+
 
 class Axis(NamedTuple):
     """The labels along one side of the table."""
@@ -47,8 +52,7 @@ def read_pairs(grid: Grid, role: str, reading: Reading) -> Pairs:
 def _long_columns(grid: Grid, header: int, role: str, reading: Reading) -> tuple[int, int, int] | None:
     """The positions of the site, the customer and the value; None for a matrix."""
     header_row = grid.rows[header]
-    mapped = reading.mapped((role,), header_row)
-    mapped = {name: at for name, at in mapped.items() if name in ("site", "customer", "cost", "distance")}
+    mapped = reading.mapped((role,), header_row, lambda column: column in ("site", "customer", "cost", "distance"))
     free = {
         at: text
         for at, text in enumerate(header_row)
@@ -62,7 +66,7 @@ def _long_columns(grid: Grid, header: int, role: str, reading: Reading) -> tuple
 
     sites, customers = find("site"), find("customer")
     values = find("cost", "distance") if role == "costs" else find("distance", "cost")
-    if sum(map(bool, (sites, customers, values))) < 2 and not mapped:
+    if sum(map(bool, (sites, customers, values))) < 2:
         return None
     rest = [at for at in free if at not in (*sites, *customers, *values)]
     naming = [at for at in rest if headers.names_rows(free[at])] or rest
@@ -74,9 +78,10 @@ def _long_columns(grid: Grid, header: int, role: str, reading: Reading) -> tuple
         role[:-1]: values or [at for at in rest if at not in sites + customers],
     }
     if unclear := [name for name, positions in found.items() if len(positions) != 1]:
+        options = " ".join(f"--column {name}=HEADER" for name in unclear)
         raise InputError(
-            f"{grid.place(header)}: it is not clear which of {listed(header_row, 12)} is the {' or the '.join(unclear)}."
-            f" Give {' '.join(f'--column {name}=HEADER' for name in unclear)}"
+            f"{grid.place(header)}: it is not clear which of {listed(header_row, 12)} is the "
+            f"{' or the '.join(unclear)}. Give {options}"
         )
     site, customer, value = (positions[0] for positions in found.values())
     return site, customer, value
@@ -86,7 +91,7 @@ def _read_long(
     body: Grid, header_row: Sequence[str], columns: tuple[int, int, int], role: str, reading: Reading
 ) -> Pairs:
     layout.drop_misshapen_rows(body, header_row, columns, reading)
-    if body.rows and any(map(headers.is_total, body.rows[-1])) and not all(body.column(at)[-1] for at in columns[:2]):
+    if any(map(headers.is_total, body.rows[-1])) and not all(body.column(at)[-1] for at in columns[:2]):
         reading.notes.append(f"{body.name}: row {body.numbers.pop()} is skipped, as it holds totals.")
         body.rows.pop()
     (down, sites), (across, customers) = (_long_axis(body, at, header_row[at], reading) for at in columns[:2])
@@ -101,7 +106,7 @@ def _read_long(
     faults = (
         f'{body.place(row)}: the pair "{body.rows[row][columns[0]]}", "{body.rows[row][columns[1]]}" has another value '
         f"in row {body.numbers[np.argmax((sites == sites[row]) & (customers == customers[row]))]}"
-        for row in clashing
+        for row in clashing.tolist()
     )
     reading.report(body.name, faults, len(clashing))
     used = ", ".join(
@@ -130,14 +135,12 @@ def _read_matrix(grid: Grid, reading: Reading) -> Pairs:
     header_row, body = grid.rows[header], grid.below(header)
     layout.note_title(grid, header, reading)
     label_column = _label_column(body, header_row)
+    _refuse_other_shapes(body, header_row, label_column)
     columns = _value_columns(body, header_row, label_column, grid.place(header), reading)
     layout.drop_misshapen_rows(body, header_row, columns.values(), reading)
     rows = layout.read_ids(body, label_column, header_row[label_column], reading)
-    if not rows or not columns:
-        raise InputError(
-            f"{grid.name}: this is neither a matrix, with ids along the top and down the side, nor a list of pairs. "
-            "For a list, name its columns: --column site=HEADER --column customer=HEADER"
-        )
+    if not columns:
+        raise InputError(f"{grid.name}: {_NO_SHAPE}")
     order, positions, labels = list(rows.values()), list(columns.values()), list(columns)
     padded = (body.rows[row] + ("",) * (len(header_row) - len(body.rows[row])) for row in order)
     cells = [row[at] for row in padded for at in positions]
@@ -150,6 +153,13 @@ def _read_matrix(grid: Grid, reading: Reading) -> Pairs:
     corner = headers.meaning(re.split(r"[\\/|]", header_row[label_column])[0])
     down_is = f"{corner}s" if corner in ("site", "customer") else None
     return Pairs(grid.name, values.reshape(len(rows), len(columns)), down, across, down_is, is_long=False)
+
+
+def _refuse_other_shapes(body: Grid, header_row: Sequence[str], label_column: int) -> None:
+    """A list of pairs repeats its labels, and a matrix without labels has a number in its corner."""
+    labels = body.column(label_column)
+    if 2 * len(set(labels)) <= len(labels) or looks_numeric(header_row[label_column]):
+        raise InputError(f"{body.name}: {_NO_SHAPE}")
 
 
 def _matrix_header(grid: Grid) -> int:
@@ -178,7 +188,6 @@ def _value_columns(
 ) -> dict[str, int]:
     columns: dict[str, int] = {}
     ignored = []
-    reading.mapped((), header_row)
     for at, label in enumerate(map(as_id, header_row)):
         if at == label_column or (not label and not any(body.column(at))):
             continue

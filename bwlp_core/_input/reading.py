@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from bwlp_core._api.errors import InputError, did_you_mean
 from bwlp_core._input import headers
+from bwlp_core._input.text import checked_encoding
 
 _MOST_OF_A_KIND = 100
 _TABLES = ("sites", "customers", "costs", "distances")
@@ -23,7 +24,12 @@ class Target(NamedTuple):
     def parse(cls, text: str) -> "Target":
         table, dot, rest = text.partition(".")
         table, column = (table, rest) if dot and table in _TABLES else ("", text)
-        return cls(table or None, headers.meaning(column) or headers.plain_name(column))
+        meant = headers.meaning(column)
+        if meant == "capacity":
+            raise InputError(
+                f'"{column}" may be storage or a limit on demand served: for storage, write storage_capacity'
+            )
+        return cls(table or None, meant or headers.plain_name(column))
 
 
 class Reading:
@@ -46,7 +52,7 @@ class Reading:
         self.decimal = _choice("--decimal", decimal, {"point": ".", "comma": ","})
         self.blank_cost = _choice("--blank-cost", blank_cost, {"forbidden": "inf", "zero": "0"})
         self.matrix_rows = _choice("--matrix-rows", matrix_rows, {"sites": "sites", "customers": "customers"})
-        self.encoding = encoding
+        self.encoding = checked_encoding(encoding)
         self.problems: list[str] = []
         self.notes: list[str] = []
         self.complete = True
@@ -72,13 +78,13 @@ class Reading:
         except InputError as error:
             self.problems += error.problems
 
-    def mapped(self, tables: Sequence[str], header_row: Sequence[str]) -> dict[str, int]:
-        """The columns that `--column` names among these headers, with their positions."""
+    def mapped(self, tables: Sequence[str], header_row: Sequence[str], wanted: Callable[[str], bool]) -> dict[str, int]:
+        """The `wanted` columns that `--column` names among these headers, with their positions."""
         self._headers_seen += header_row
         keys = [headers.key(header) for header in header_row]
         found = {}
         for target, header in sorted(self.columns.items(), key=lambda item: item[0].table is not None):
-            if target.table in (None, *tables) and headers.key(header) in keys:
+            if target.table in (None, *tables) and wanted(target.column) and headers.key(header) in keys:
                 exact = header in header_row
                 found[target.column] = header_row.index(header) if exact else keys.index(headers.key(header))
                 self._targets_found.add(target)
@@ -100,7 +106,8 @@ class Reading:
         keys = set(map(headers.key, self._headers_seen)) if self.ignore else set()
         unused += [(f"--ignore {header}", header) for header in self.ignore if headers.key(header) not in keys]
         self.problems[:0] = [
-            f'{option}: no table that it applies to has the header "{header}".{did_you_mean(header, self._headers_seen)}'
+            f'{option}: no table that it applies to has the header "{header}".'
+            + did_you_mean(header, set(self._headers_seen) - {header})
             for option, header in unused
         ]
 

@@ -9,7 +9,7 @@ from bwlp_core._api.arrays import Floats
 from bwlp_core._api.columns import COORDINATES, CUSTOMER_COLUMNS, LIMIT_COLUMNS, SITE_COLUMNS, base_name
 from bwlp_core._api.errors import InputError, listed
 from bwlp_core._input import headers, layout
-from bwlp_core._input.grid import Grid, as_id
+from bwlp_core._input.grid import Grid, as_id, loose_id
 from bwlp_core._input.numbers import NumberReader, Parsed, looks_numeric, mark_invalid, parse_one
 from bwlp_core._input.places import why_swapped
 from bwlp_core._input.reading import Reading, shown
@@ -24,7 +24,7 @@ class Table(NamedTuple):
     """The row of each id, in the order of the file."""
     columns: dict[str, Floats]
     """One value for each id; 1 stands in for a value whose fault was reported."""
-    headers: list[str]
+    extra_headers: list[str]
 
 
 def read_table(grid: Grid, roles: tuple[str, ...], labels: Collection[str] | None, reading: Reading) -> Table:
@@ -42,22 +42,21 @@ class _TableReader:
         self.header_place = grid.place(header)
         self.roles, self.reading, self.note = roles, reading, reading.noter(grid.name)
         self.known = (*COORDINATES, *(column for role in roles for column in OWN_COLUMNS[role]))
-        self.id_names = ("id", *(role[:-1] for role in roles))
-        self.mapped = reading.mapped(roles, self.header_row)
+        self.id_names = ("id", *(role[:-1] for role in reversed(roles)))
+        foreign = {*headers.MODEL_COLUMNS, *headers.NAMING, "cost", "distance"} - {*self.known, *self.id_names}
+        self.mapped = reading.mapped(roles, self.header_row, lambda column: base_name(column) not in foreign)
         self.free = {n: text for n, text in enumerate(self.header_row) if not reading.ignores(text)}
         layout.note_title(grid, header, reading)
 
     def read(self, labels: Collection[str] | None) -> Table:
         positions = self._model_columns()
         layout.drop_misshapen_rows(self.body, self.header_row, positions.values(), self.reading)
-        if not self.body.rows:
-            raise InputError(f"{self.body.name}: no row fits the header")
         self._drop_totals(positions)
         id_position = self._id_column(labels)
-        self.free.pop(id_position, None)  # type: ignore[arg-type]
         if id_position is None:
             rows = {str(row + 1): row for row in range(len(self.body.rows))}
         else:
+            self.free.pop(id_position, None)
             rows = layout.read_ids(self.body, id_position, self.header_row[id_position], self.reading)
         extras = self._extra_columns(positions)
         cells = {name: self.body.column(position) for name, position in (positions | extras).items()}
@@ -74,8 +73,7 @@ class _TableReader:
 
     def _model_columns(self) -> dict[str, int]:
         """Those that `--column` names, then those whose header is known."""
-        foreign = {*headers.MODEL_COLUMNS, "id", "site", "customer", "cost", "distance"}.difference(self.known)
-        positions = {name: at for name, at in self.mapped.items() if base_name(name) not in foreign}
+        positions = {name: at for name, at in self.mapped.items() if name not in self.id_names}
         self.free = {at: text for at, text in self.free.items() if at not in positions.values()}
         claims: dict[str, list[int]] = {}
         for at, text in self.free.items():
@@ -118,12 +116,14 @@ class _TableReader:
         if (asked := next((self.mapped[name] for name in self.id_names if name in self.mapped), None)) is not None:
             return asked
         candidates = self._id_candidates()
-        for at in candidates if labels else ():
-            if labels and 2 * sum(as_id(cell) in labels for cell in self.body.column(at)) >= len(self.body.rows):
+        wanted = set(map(loose_id, labels or ())) if len(candidates) > 1 else set()
+        for at in candidates if wanted else ():
+            if 2 * sum(loose_id(as_id(cell)) in wanted for cell in self.body.column(at)) >= len(self.body.rows):
                 return at
         if candidates:
             return candidates[0]
-        if labels is not None or not set(COORDINATES) & set(map(headers.meaning, self.header_row)) | set(self.mapped):
+        has_coordinates = {*map(headers.meaning, self.header_row), *self.mapped}.intersection(COORDINATES)
+        if labels is not None or not has_coordinates:
             raise InputError(
                 f"{self.header_place}: there is no id column among {listed(self.header_row, 12)}, and rows are never "
                 f"matched by position. Add one, or name it with --column {self.roles[-1]}.id=HEADER"
@@ -133,9 +133,15 @@ class _TableReader:
 
     def _id_candidates(self) -> list[int]:
         """Columns headed like ids, the likeliest first, then other columns of text without repeats."""
-        order = [*self.id_names, "name", "place", "site", "customer", None]
-        named = [at for at, text in self.free.items() if headers.names_rows(text)]
-        named.sort(key=lambda at: (headers.key(self.free[at]) != "id", order.index(headers.meaning(self.free[at]))))
+        likely = [*self.id_names, "name"]
+
+        def rank(at: int) -> tuple[bool, int, bool, bool]:
+            meant, cells = headers.meaning(self.free[at]), self.body.column(at)
+            tier = likely.index(meant) if meant in likely else len(likely)
+            repeats = meant not in likely and len(set(cells)) < len(cells)
+            return headers.key(self.free[at]) != "id", tier, repeats, meant != "place"
+
+        named = sorted((at for at, text in self.free.items() if headers.names_rows(text)), key=rank)
         others = []
         for at, text in self.free.items():
             if at in named or (looks_numeric(self.body.column(at)[0]) and not layout.is_unnamed(text)):
@@ -197,10 +203,12 @@ class _TableReader:
             texts = [name if name == text else f'{name} (from "{text}")' for name, text in pairs[:_MOST_LISTED]]
             return ", ".join(texts) + f" and {len(pairs) - _MOST_LISTED} more" * (len(pairs) > _MOST_LISTED)
 
-        taken = {id_position, *used.values(), *kept.values()}
+        if id_position is not None:
+            used = {"id": id_position} | used
+        taken = {*used.values(), *kept.values()}
         ignored = [text for at, text in enumerate(self.header_row) if text and at not in taken]
         self.note(
-            f"{count:,} {' and '.join(self.roles)}. Used: {names(used if id_position is None else {'id': id_position} | used)}."
+            f"{count:,} {' and '.join(self.roles)}. Used: {names(used)}."
             + f" Kept for plugins: {names(kept)}." * bool(kept)
             + f" Ignored: {listed(ignored, _MOST_LISTED)}." * bool(ignored)
         )

@@ -76,6 +76,14 @@ def decode(content: bytes, encoding: str | None, note: Callable[[str], None]) ->
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def checked_encoding(encoding: str | None) -> str | None:
+    try:
+        b"text".decode(encoding or "utf-8", "replace")
+    except (LookupError, ValueError) as error:
+        raise InputError(f'there is no encoding "{encoding}"; --encoding takes names such as cp1252') from error
+    return encoding
+
+
 def _similar_file(path: Path) -> str:
     try:
         return did_you_mean(path.name, os.listdir(path.parent))
@@ -98,8 +106,6 @@ def _decoded(content: bytes, encoding: str) -> str:
     except UnicodeDecodeError as error:
         line = content[: error.start].decode(encoding, "replace").count("\n") + 1
         raise InputError(f"line {line}: this is not valid {encoding}; the file is damaged or cut short") from error
-    except (LookupError, ValueError) as error:
-        raise InputError(f'there is no encoding "{encoding}"; --encoding takes names such as cp1252') from error
 
 
 def _from_code_page(content: bytes, first_odd: int, note: Callable[[str], None]) -> str:
@@ -111,7 +117,10 @@ def _from_code_page(content: bytes, first_odd: int, note: Callable[[str], None])
     )
     as_utf8 = content[: first_odd + _BLOCK].decode(errors="replace")
     if len(re.findall(r"[^\x00-\x7f\ufffd]", as_utf8)) >= as_utf8.count("\ufffd"):
-        raise InputError(f"line {line}: the file mixes UTF-8 with another encoding; type that line's accents again")
+        raise InputError(
+            f"line {line}: the file seems to mix UTF-8 with another encoding. Type that line's accents again, "
+            "or if it is all in one code page, name it with --encoding"
+        )
     page = _likely_code_page(sample)
     if page is None:
         raise InputError(
