@@ -70,6 +70,8 @@ def _check_moves(pricer: Pricer, sites: Indices, incoming: Indices) -> None:
     }
     if len(sites) > 1:
         moves["drop"] = (pricer.drop_prices(sites, outgoing), _one_by_one(pricer, kept))
+        left = pricer.shrink(sites, outgoing, 1)
+        require(any(np.array_equal(left, rest) for rest in kept), "does not shrink a set by one of the outgoing sites")
     for move, (prices, expected) in moves.items():
         found = _plain(pricer, prices)
         require(found.shape == expected.shape, f"gives {move}_prices of shape {found.shape}, not {expected.shape}")

@@ -63,6 +63,12 @@ class Registry:
         except (Exception, SystemExit) as error:
             self._fail(origin, f"failed on import with {_described(error)}")
             return
+        if inspect.isclass(module) and (kinds := [kind for kind in hooks.KINDS.values() if issubclass(module, kind)]):
+            self._add_class(origin, kinds[0], module)  # an entry point may name the class itself
+        else:
+            self._add_hooks(origin, module)
+
+    def _add_hooks(self, origin: str, module: object) -> None:
         manager = pluggy.PluginManager("bwlp")  # one each, so that one module's fault cannot reach another
         manager.add_hookspecs(hooks)
         try:

@@ -85,7 +85,7 @@ def test_the_floor_is_true_and_tight_even_at_its_kinks(ranges):
     sites = np.concatenate([np.repeat(kinked, len(nudges)), rng.integers(4000, size=100_000)])
     demand = np.append(np.outer(floor.low[kinked, piece], nudges), log_uniform(rng, *DEMANDS[ranges], 100_000))
     charges, floors = charge_and_floor(solver, instance, sites, demand[:, None])
-    assert (floors <= charges * (1 + 1e-12)).all()
+    assert (floors <= charges * (1 + 1e-13)).all()
     np.testing.assert_allclose(floors[-100_000:], charges[-100_000:], rtol=1e-6)
 
 

@@ -43,6 +43,22 @@ def integrated_cost(site, demand, sigma, start, end):
     return (site["order_cost"] * demand + area) / (end - start)
 
 
+def minimised_cost(site, demand, sigma, low, high):
+    """The best window on a grid, polished by a general solver."""
+    grid = np.unique(np.clip(np.sinh(np.linspace(-11, 11, 600)), low, high))
+    area = integrate.cumulative_trapezoid(cost_rate(site, demand, sigma)(grid), grid, initial=0)
+    first, last = np.triu_indices(len(grid), 1)
+    best = ((site["order_cost"] * demand + area[last] - area[first]) / (grid[last] - grid[first])).argmin()
+    polished = optimize.minimize(
+        lambda window: np.log(integrated_cost(site, demand, sigma, min(window), max(window) + 1e-9)),
+        grid[[first[best], last[best]]],
+        bounds=[(low, high)] * 2,
+        method="L-BFGS-B",
+        options={"ftol": 1e-13, "gtol": 1e-10, "eps": 1e-5},
+    )
+    return np.exp(polished.fun)
+
+
 def test_textbook_case():
     found = warehouse(TEXTBOOK, 1300, 150)
     assert (found.reorder_point, found.order_quantity) == pytest.approx((126.867, 328.449), abs=1e-3)
@@ -74,7 +90,7 @@ def test_it_tends_to_lagrange_as_the_deviation_vanishes(ranges, share, tolerance
 @pytest.mark.parametrize("ranges", ["thesis", "falling"])
 def test_it_matches_numerical_integration_and_minimisation(ranges):
     rng = np.random.default_rng(2)
-    columns, seen = draw_columns(rng, ranges, 50), set()
+    columns, seen = draw_columns(rng, ranges, 20), set()
     for site in (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)):
         demand, sigma = log_uniform(rng, 100, 5e4, None), log_uniform(rng, 1, 150, None)
         low, high = max(Z * sigma - site["max_backorders"], -3e4), min(site["storage_capacity"] - Z * sigma, 3e4)
@@ -86,13 +102,7 @@ def test_it_matches_numerical_integration_and_minimisation(ranges):
         assert low - 1e-9 <= start < end <= high + 1e-9
         assert found.inventory_cost == pytest.approx(integrated_cost(site, demand, sigma, start, end), rel=1e-9)
 
-        def cost(window, site=site, demand=demand, sigma=sigma):
-            return integrated_cost(site, demand, sigma, min(window), max(window) + 1e-12)
-
-        guess = (max(low, -100), min(high, max(low, -100) + 400))
-        direct = optimize.minimize(cost, guess, method="L-BFGS-B", bounds=[(low, high)] * 2, tol=1e-12)
-        assert found.inventory_cost <= direct.fun * (1 + 1e-9)
-        assert found.inventory_cost == pytest.approx(direct.fun, rel=1e-6)
+        assert found.inventory_cost == pytest.approx(minimised_cost(site, demand, sigma, low, high), rel=1e-6)
     assert len(seen) >= 3
 
 

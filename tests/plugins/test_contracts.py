@@ -180,6 +180,7 @@ def with_cheap(method, **attributes):
         (NotNearest, "passes over"),
         (UsesClosedSites, "not open"),
         (with_cheap("price"), "unlike its allocation's cost"),
+        (with_cheap("shrink"), "does not shrink"),
         *((with_cheap(method), f"{method} unlike") for method in ("add_prices", "drop_prices", "swap_prices")),
     ],
 )

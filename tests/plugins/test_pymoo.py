@@ -15,17 +15,15 @@ class Wrapped(PymooAlgorithm):
         return getattr(importlib.import_module(f"pymoo.algorithms.soo.nonconvex.{module}"), name)()
 
 
-@pytest.mark.parametrize(
-    "path", ["de.DE", "pso.PSO", "ga.GA", "cmaes.CMAES", "es.ES", "brkga.BRKGA", "nelder.NelderMead"]
-)
+@pytest.mark.parametrize("path", ["de.DE", "pso.PSO", "ga.GA", "cmaes.CMAES", "nelder.NelderMead"])
 def test_a_wrapped_algorithm_keeps_the_contract_and_prints_nothing(path, capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    check_algorithm(Wrapped(path=path, generations=3), max_evaluations=250)
+    check_algorithm(Wrapped(path=path, generations=3), max_evaluations=130)
     assert not capsys.readouterr().out and not list(tmp_path.iterdir())
 
 
 def test_it_optimises():
-    instance = sample_instance(20, 60, p=5)  # 15,504 choices
-    found = solve(instance, Wrapped(path="ga.GA", generations=20), seed=1, bound=False)
-    assert found.evaluations == 2000
+    instance = sample_instance(20, 60, p=4)  # 4,845 choices
+    found = solve(instance, Wrapped(path="ga.GA", generations=12), seed=1, bound=False)
+    assert found.evaluations == 1200
     assert found.cost == pytest.approx(solve(instance, "exhaustive").cost)

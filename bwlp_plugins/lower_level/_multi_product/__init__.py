@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bwlp_core import ChargeFloor, ChargeKernel, Instance, LowerLevelSolver, Policies
-from bwlp_plugins.lower_level._columns import Floats, inventory_columns
+from bwlp_plugins.lower_level._columns import Floats, Inventory, inventory_columns
+from bwlp_plugins.lower_level._multi_product.floor import proved_floor
 from bwlp_plugins.lower_level._multi_product.products import product_columns, product_names, refuse_bad_products
 
-_MARGIN = 1e-9  # by which the floor is lowered, against rounding
 _FIELDS = ("order_quantity", "backorders", "inventory_cost", "charge")
 
 
@@ -49,29 +49,7 @@ class MultiProduct(LowerLevelSolver):
         return {"storage_used": used, "binding_limits": ["storage_capacity"] * bool(full) + owing_most} | fields
 
     def charge_floor(self, instance: Instance) -> ChargeFloor:
-        """The lesser of two pieces, one of which holds for any load.
-
-        With storage to spare, each Q is at least the product's economic order quantity. The sum of their
-        charges is √D times a concave function of the product mix, which is least at some one customer's mix.
-        With storage full, Σ volume·Q ≥ cap, so the charge is at least cap times the least o/volume.
-        """
-        loads = self.customer_loads(instance)
-        mixes = np.sqrt(loads[loads[:, 0] > 0, 1:] / loads[loads[:, 0] > 0, :1])
-        rates, when_full = [], np.full(instance.n_sites, np.inf)
-        for data, _ in (product_columns(instance, product) for product in product_names(instance)):
-            holding = np.where(data.holding_cost > 0, data.holding_cost, np.inf)
-            rates.append(data.handling_cost * np.sqrt(2 * data.order_cost / holding))
-            fills = (data.order_cost > 0) & np.isfinite(data.storage_capacity)
-            when_full[fills] = np.minimum(when_full[fills], data.handling_cost[fills] * data.storage_capacity[fills])
-        rate = np.array([(mixes @ own).min() if len(mixes) else 0.0 for own in np.column_stack(rates)])
-        limited, zeros = np.isfinite(when_full), np.zeros(instance.n_sites)
-        return ChargeFloor(
-            low=np.column_stack([zeros, np.where(limited, 0.0, np.inf)]),
-            high=np.column_stack([zeros + np.inf, np.where(limited, np.inf, 0.0)]),
-            constant=(1 - _MARGIN) * np.column_stack([zeros, np.where(limited, when_full, 0.0) ** 2]),
-            linear=(1 - _MARGIN) * np.column_stack([rate**2, zeros]),
-            quadratic=np.column_stack([zeros, zeros]),
-        )
+        return proved_floor(Inventory(*_table(instance).transpose(2, 0, 1)), self.customer_loads(instance))
 
     def charge_kernel(self, instance: Instance) -> ChargeKernel:
         from bwlp_plugins.lower_level._multi_product.policy import charges_address

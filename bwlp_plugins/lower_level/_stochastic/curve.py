@@ -64,12 +64,16 @@ def mean_between(curve: Curve, left: Point, right: Point) -> float:
 
 
 @helper
-def crossing(curve: Curve, point: Point, level: float, side: float, inner: float, outer: float, close: float) -> Point:
+def crossing(
+    curve: Curve, point: Point, level: float, side: float, inner: float, outer: float, close: float, slack: float
+) -> Point:
     """The end of {G ≤ level} on the left (`side` −1) or right (+1), or the limit `outer` if that comes first.
 
-    Newton's method runs from `point`, within a bracket from `inner` to `outer`, until a step is below `close`.
+    Newton's method runs from `point`, within a bracket from `inner` to `outer`, until a step is below `close`
+    or only the share `slack` of the first distance from the level is left.
     """
     inner, outer, bracketed = side * inner, side * outer, False
+    near_level = 4e-16 * level + slack * abs(point.value - level)
     for attempt in range(300):
         here, excess, rise = side * point.position, point.value - level, side * point.slope
         if excess > 0.0 and (rise > 0.0 or (rise == 0.0 and here > 0.0)):
@@ -77,7 +81,7 @@ def crossing(curve: Curve, point: Point, level: float, side: float, inner: float
         else:
             inner = max(inner, here)
         enough = close + 1e-15 * abs(here)
-        if outer - inner <= 0.0 or (rise > 0.0 and abs(excess) <= rise * enough + 4e-16 * level):
+        if outer - inner <= 0.0 or (rise > 0.0 and abs(excess) <= rise * enough + near_level):
             break
         target = here - excess / rise if rise > 0.0 else math.inf
         if target >= outer and not bracketed:

@@ -44,22 +44,26 @@ def _best_window(
 
     At the optimal cost λ, the window is the part of {G ≤ λ} within the limits. Taking that set for the
     present cost, over and over, is Newton's method on the convex function ∫(λ − G)⁺ − A·D (Dinkelbach's
-    method), so it reaches the global optimum from any start.
+    method), so it reaches the global optimum from any start. The set's ends are found roughly until that
+    fails to lower the cost.
     """
     left, right = point_at(curve, start), point_at(curve, end)
     cost = ordering / (end - start) + mean_between(curve, left, right)
+    slack = 0.3
     for _ in range(200):
         scale = min(end - start, curve.deviation)
         leftmost, rightmost = max(low, -cost / curve.waiting), min(high, cost / curve.holding)
-        left = crossing(curve, left, cost, -1.0, rightmost, leftmost, 1e-10 * scale)
-        right = crossing(curve, right, cost, 1.0, leftmost, rightmost, 1e-10 * scale)
+        left = crossing(curve, left, cost, -1.0, rightmost, leftmost, 1e-10 * scale, slack)
+        right = crossing(curve, right, cost, 1.0, leftmost, rightmost, 1e-10 * scale, slack)
         if right.position <= left.position:
             break
         moved = abs(left.position - start) + abs(right.position - end)
         start, end, before = left.position, right.position, cost
         cost = ordering / (end - start) + mean_between(curve, left, right)
-        if moved <= 1e-6 * scale or cost >= before:
+        if moved <= 1e-6 * scale or (cost >= before and slack == 0.0):
             break
+        if cost >= before:
+            slack = 0.0
     return start, end, cost
 
 
