@@ -30,7 +30,8 @@ def plot_costs(result: Result, ax: Axes | None = None) -> Axes:
     """The three parts of the leader's cost."""
     parts = wording.cost_parts(result)
     amounts = list(parts.values())
-    labels = [f"{text}  {wording.percent(part, result.cost, '.0%')}" for text, part in _with_text(amounts)]
+    shares = [f" ({amount / result.cost:.1%})" if result.cost else "" for amount in amounts]
+    labels = [text + share for text, share in zip(wording.numbers(amounts), shares, strict=True)]
     return _bars(_axes(ax), [name.replace(" ", "\n") for name in parts], amounts, labels)
 
 
@@ -107,15 +108,11 @@ def _axes(ax: Axes | None) -> Axes:
     return pyplot.subplots(layout="constrained")[1]
 
 
-def _with_text(amounts: list[float]) -> list[tuple[str, float]]:
-    return list(zip(wording.numbers(amounts), amounts, strict=True))
-
-
 def _bars(ax: Axes, names: list[str], amounts: list[float], labels: list[str]) -> Axes:
     """Horizontal bars that carry their values, and so need no axis."""
     ax.barh(range(len(names)), amounts, 0.62, color=[_GREEN if amount < 0 else _BLUE for amount in amounts])
     for row, (amount, label) in enumerate(zip(amounts, labels, strict=True)):
-        inside = amount > 0.55 * (max(amounts) - min(0, *amounts))
+        inside = amount > 0.5 * (max(amounts) - min(0, *amounts))
         place = {"xytext": (-6 if inside else 6, 0), "ha": "right" if inside else "left", "va": "center"}
         ax.annotate(label, (max(amount, 0), row), textcoords="offset points", color="w" if inside else INK, **place)
     ax.set_yticks(range(len(names)), names)

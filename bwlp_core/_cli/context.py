@@ -2,7 +2,9 @@
 
 import contextlib
 import os
+import signal
 import sys
+import threading
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -30,9 +32,26 @@ def registry(ctx: typer.Context) -> "Registry":
 
     shared = ctx.ensure_object(Globals)
     if shared.registry is None:
-        with stdout_to_stderr():
+        with stdout_to_stderr(), _ctrl_c_never_swallowed():
             shared.registry = discover(*shared.plugin_files)
     return shared.registry
+
+
+@contextlib.contextmanager
+def _ctrl_c_never_swallowed() -> Iterator[None]:
+    """An interrupted import can fail with another exception, which discovery would take for a broken plugin."""
+    pressed = threading.Event()
+
+    def interrupt(*_: object) -> None:
+        pressed.set()
+        raise KeyboardInterrupt
+
+    with contextlib.ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread() and callable(signal.getsignal(signal.SIGINT)):
+            stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, interrupt))
+        yield
+    if pressed.is_set():
+        raise KeyboardInterrupt
 
 
 @contextlib.contextmanager

@@ -17,6 +17,7 @@ from bwlp_core._cli.messages import say
 from bwlp_core._cli.options import ModelOptions, OutputOptions
 from bwlp_core._cli.progress import Display
 from bwlp_core._engine.sweep import Sweep
+from bwlp_core._input.headers import table_meaning
 from bwlp_core._output import writers
 
 Solver = Callable[[Instance, dict[str, Any], Display], Result | Sweep]
@@ -55,9 +56,9 @@ def carry_out(
 
 def _input_files(inputs: InputOptions) -> list[Path]:
     paths = [value for value in vars(inputs).values() if isinstance(value, Path)]
-    tables = ("sites", "customers", "costs", "distances")
+    workbooks = [Path(str(path).rpartition("#")[0]) for path in paths if "#" in str(path)]  # of FILE#SHEET
     folders = [path for path in paths if path.is_dir()]
-    return paths + [file for folder in folders for file in folder.iterdir() if file.stem.lower() in tables]
+    return paths + workbooks + [file for folder in folders for file in folder.iterdir() if table_meaning(file.stem)]
 
 
 def _with_reading(answer: Result | Sweep, instance: Instance, seconds: float) -> Result | Sweep:

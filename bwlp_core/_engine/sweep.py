@@ -4,7 +4,9 @@ import functools
 import numbers
 import secrets
 from collections.abc import Callable, Iterable
-from typing import Any, Literal
+from typing import Any, Literal, Self
+
+from pydantic import model_validator
 
 from bwlp_core._api.algorithm import Algorithm
 from bwlp_core._api.errors import InfeasibleError, InputError, PluginError
@@ -32,6 +34,12 @@ class Sweep(Document):
     stop_reason: str
     best_p: int | None
     rows: list[SweepRow]
+
+    @model_validator(mode="after")
+    def _check_best(self) -> Self:
+        if not self.rows or self.best_p != _best_p(self.rows):
+            raise ValueError("there must be at least one row, and best_p must name the cheapest")
+        return self
 
     @property
     def best(self) -> Result | None:
@@ -79,7 +87,8 @@ def sweep(
             raise
         return _finished(rows, "interrupted")
     except PluginError as error:
-        rows = _with_row(rows, SweepRow(p=value, result=error.result, reason=None if error.result else str(error)))
+        if error.result is not None:
+            rows = _with_row(rows, SweepRow(p=value, result=error.result))
         error.result = None if _best_p(rows) is None else _finished(rows, "plugin_error")
         raise
     return _finished(rows, "completed")

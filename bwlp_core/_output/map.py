@@ -80,7 +80,7 @@ def _draw_customers(
     server = np.array([index_of[pair.site] for pair in result.assignments], dtype=np.int64)
     demand = np.array([customer[2] for customer in geography.customers])
     crowded = len(places) > MOST_LINES
-    typical = min(2.2 * inches, 130 * inches**2 / (len(places) + 1))
+    typical = min(2.2 * inches, 500 * inches**2 / (len(places) + 1))
     sizes = typical * (0.3 + 0.7 * np.minimum(demand / demand.mean(), 25)) if demand.any() else demand + typical
     has_line = np.zeros(len(places), dtype=bool)
     has_line[np.lexsort((np.arange(len(places)) * 0.618 % 1, -demand))[:MOST_LINES]] = True  # ties spread evenly

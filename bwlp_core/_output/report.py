@@ -64,7 +64,7 @@ def _result_values(result: Result) -> dict[str, Any]:
         "convergence": result.trace and page.figure(convergence, "The best cost and the lower bound over time"),
         "colours": colours if result.geography else [],
         "has_policies": tables.has_policies(result),
-        "warehouse_table": tables.warehouse_table(result, with_costs=True),
+        "warehouse_table": tables.warehouse_table(result),
         "product_table": tables.product_table(result),
         "charts": [_stock_chart(*pair) for pair in zip(result.warehouses, colours, strict=True)],
         "served": _customers_by_site(result),
@@ -98,9 +98,14 @@ def _stock_chart(warehouse: Warehouse, colour: str) -> StockChart | None:
         )
         for index, tooth in enumerate(teeth)
     ]
-    top, bottom = (wording.number(float(f"{level:.3g}") if abs(level) < 100 else round(level)) for level in (high, low))
+    top, bottom = _short(high), _short(low)
     cycle = f"{teeth[0].cycle:.3g}" if len(teeth) == 1 else ""
     return StockChart(lines, down(0.0), top, bottom if low else "", f"{horizon:.3g}", cycle)
+
+
+def _short(level: float) -> str:
+    """A label for an axis with little room."""
+    return f"{level:,.0f}" if 100 <= abs(level) < 1e6 else f"{level:z.3g}"
 
 
 def _customers_by_site(result: Result) -> dict[str, tuple[list[str], int]]:

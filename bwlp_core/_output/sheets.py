@@ -55,6 +55,8 @@ def _fill(sheet: Any, rows: Rows, place: str) -> None:
     def cell(value: Any, font: Font | None) -> Any:
         if not isinstance(value, str) and (not isinstance(value, float) or math.isfinite(value)):
             return value
+        if not (font or printable(value).startswith(("=", "#"))):
+            return printable(value)
         text = WriteOnlyCell(sheet, printable(value))
         text.data_type = "s"  # or openpyxl would store "=1+1" as a formula, and "#N/A" as an error
         if font:

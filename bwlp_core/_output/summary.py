@@ -1,5 +1,6 @@
 """What `run`, `evaluate` and `sweep` print. No number is ever cut short: a wide table goes on below."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 
 from rich import box
@@ -42,7 +43,7 @@ def print_sweep(sweep: Sweep) -> None:
 def _print_title(screen: Console, name: str, headline: str) -> None:
     if name:
         screen.print(shown(screen, name), style="dim")
-    screen.print(headline, style="bold")
+    screen.print(textwrap.fill(headline, screen.width), style="bold")
 
 
 def _print_footer(screen: Console, facts: dict[str, str], notes: list[str], data_notes: list[str]) -> None:

@@ -7,7 +7,7 @@ from bwlp_core._api.result import Result, Warehouse
 from bwlp_core._engine.sweep import Sweep
 from bwlp_core._output import wording
 
-_HEADINGS = {"order_quantity": "Order Q", "backorders": "Backlog B"}
+_HEADINGS = {"order_quantity": "Order Q", "backorders": "Backlog B", "p": "p", "vs_best": "Above best"}
 
 
 class Column(NamedTuple):
@@ -52,7 +52,7 @@ def cost_table(result: Result) -> list[Column]:
     ]
 
 
-def warehouse_table(result: Result, *, with_costs: bool = False) -> list[Column]:
+def warehouse_table(result: Result) -> list[Column]:
     records = []
     policies = has_policies(result)
     for warehouse in result.warehouses:
@@ -60,8 +60,6 @@ def warehouse_table(result: Result, *, with_costs: bool = False) -> list[Column]
         if policies:
             record |= {"order_quantity": warehouse.order_quantity, "backorders": warehouse.backorders}
             record |= {"at_limit": wording.limits(warehouse.binding_limits)}
-        if policies and with_costs:
-            record |= {"handling_cost": warehouse.charge, "own_inventory_cost": warehouse.inventory_cost}
         own = {name: value for name, value in extra_fields(warehouse).items() if not name.partition(":")[2]}
         records.append(record | {name: value for name, value in own.items() if name not in record})
     return _columns(records)
@@ -89,7 +87,7 @@ def sweep_table(sweep: Sweep) -> list[Column]:
             verdict = row.result.verdict + (f"; {idle} idle" if idle else "")
             record |= {"cost": row.result.cost, "vs_best": above, "verdict": verdict}
         records.append(record)
-    return [part._replace(heading="p") if part.heading == "P" else part for part in _columns(records)]
+    return [part._replace(is_text=part.heading == "Verdict") for part in _columns(records)]
 
 
 def _columns(records: Sequence[Mapping[str, Any]]) -> list[Column]:

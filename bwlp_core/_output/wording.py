@@ -82,7 +82,7 @@ def headline(result: Result) -> str:
     """The answer and its gap in a sentence."""
     network, cost = counted(len(result.warehouses), "warehouse"), number(result.cost)
     answer = f"This network of {network} costs" if _was_given(result) else f"Open {network} at a cost of"
-    return f"{answer} {cost}: {result.verdict}."
+    return f"{answer} {cost}, {'with ' if result.gap is None else ''}{result.verdict}."
 
 
 def sweep_headline(sweep: Sweep) -> str:
