@@ -19,7 +19,7 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 _OTHER = {".": ",", ",": "."}
 _NUMBER = {
     mark: re.compile(
-        rf"[+-]?(?:(?:[0-9]++|[1-9][0-9]{{0,2}}(?:[{other}][0-9]{{3}})++|[1-9][0-9]?(?:[{other}][0-9]{{2}})++"
+        rf"[+-]?(?:(?:[0-9]++|[1-9][0-9]{{0,2}}(?:[{other}][0-9]{{3}})++|[1-9][0-9]?(?:[{other}][0-9]{{2}})+"
         rf"[{other}][0-9]{{3}}|[1-9][0-9]{{0,2}}(?:[ '’][0-9]{{3}})++)(?:[{mark}][0-9]*+)?|[{mark}][0-9]++)"
         r"(?:[eE][+-]?[0-9]++)?"
     )
@@ -61,6 +61,7 @@ class NumberReader:
 
     def __init__(self, grid: Grid, reading: Reading, columns: Iterable[Sequence[str]]) -> None:
         self._usual = "." if grid.separator in (",", "\t", "|") else None
+        self._is_standard = grid.separator == ","
         self._in_sheet = grid.separator is None
         self._chosen = reading.decimal
         self._columns = columns
@@ -120,7 +121,11 @@ class NumberReader:
         sign = "," if "," in first else "."
         sure = own or (sign if base in ("lat", "lon") else self._chosen)
         mark = sure or self._table_mark or (self._usual if all("," not in cells[row] for row in rows) else None)
-        if mark == sign and _looks_grouped("\n".join(cells), has_clue=own is not None):
+        if (
+            mark == sign
+            and not (self._is_standard and sign == ".")
+            and _looks_grouped("\n".join(cells), has_clue=own is not None)
+        ):
             sure = mark = self._chosen
         if mark is None:
             low, high = sorted(float(_bare(first).translate(_TO_PYTHON[either])) for either in ".,")
