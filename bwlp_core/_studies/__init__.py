@@ -1,0 +1,1 @@
+"""Studies: many runs into one journal, and what can be concluded from them."""

@@ -1,0 +1,154 @@
+"""Runs on a Dask cluster. Instances and plugin files travel through the scheduler, so no disk is shared.
+
+Each run is pinned to a worker that has no other, as it is locally. Left to Dask, a run that kills its worker
+would take four of them with it, and the runs queued behind it would share the blame.
+"""
+
+import asyncio
+import functools
+import logging
+import math
+import pickle
+import tempfile
+import threading
+import time
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import distributed
+
+from bwlp_core._api.clock import log
+from bwlp_core._api.errors import BwlpError, InputError
+from bwlp_core._api.instance import Instance
+from bwlp_core._engine.job import bwlp_version
+from bwlp_core._engine.registry import Registry, discover
+from bwlp_core._studies.contenders import Contender
+from bwlp_core._studies.running.backlog import Backlog, Outcome, Task, WorkerDied
+from bwlp_core._studies.running.execute import execute
+
+_Sources = tuple[tuple[str, bytes], ...]
+
+_SECONDS_TO_CONNECT = 10
+_SECONDS_BETWEEN_ROLL_CALLS = 0.25
+_SECONDS_BETWEEN_COMPLAINTS = 60
+_one_run_at_a_time = threading.Lock()  # runs in one process would take each other's time
+
+
+async def work_on_cluster(backlog: Backlog, plugin_files: Sequence[Path], address: str) -> None:
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    try:
+        client = await distributed.Client(address, asynchronous=True, set_as_default=False, timeout=_SECONDS_TO_CONNECT)
+    except (OSError, ValueError) as error:
+        raise InputError(f'cannot reach a Dask scheduler at "{address}": {error}') from error
+    try:
+        await _Cluster(client, tuple((file.name, file.read_bytes()) for file in plugin_files)).work(backlog)
+    finally:
+        await client.close()
+
+
+class _Cluster:
+    def __init__(self, client: distributed.Client, sources: _Sources) -> None:
+        self._client = client
+        self._sources = sources
+        self._instances: dict[str, distributed.Future] = {}
+        self._deaths: dict[str, asyncio.Future[None]] = {}
+        self._complained = -math.inf
+
+    async def work(self, backlog: Backlog) -> None:
+        """Workers may join and leave at any time."""
+        feeders: dict[str, asyncio.Task[None]] = {}
+        async with asyncio.TaskGroup() as group:
+            while backlog.unfinished:
+                alive = await self._roll_call()
+                feeders = {address: feeder for address, feeder in feeders.items() if not feeder.done()}
+                for address in feeders.keys() - alive:
+                    self._deaths[address].cancel()
+                for address in sorted(alive - feeders.keys())[: len(backlog.waiting)]:
+                    self._deaths[address] = asyncio.get_running_loop().create_future()
+                    feeders[address] = group.create_task(backlog.feed(functools.partial(self._carry_out, address)))
+                await asyncio.sleep(_SECONDS_BETWEEN_ROLL_CALLS)
+
+    async def _roll_call(self) -> set[str]:
+        try:
+            threads = await asyncio.wait_for(self._client.nthreads(), _SECONDS_BETWEEN_COMPLAINTS)
+        except Exception as error:
+            raise _scheduler_lost() from error
+        if (
+            not threads or max(threads.values()) > 1
+        ) and time.monotonic() > self._complained + _SECONDS_BETWEEN_COMPLAINTS:
+            self._complained = math.inf if threads else time.monotonic()
+            log.warning(
+                "A Dask worker does one run at a time: to use every core, start them with --nthreads 1 --nworkers N."
+                if threads
+                else "The scheduler has no workers. Waiting for one."
+            )
+        return set(threads)
+
+    async def _carry_out(self, address: str, task: Task) -> Outcome:
+        if self._client.status != "running":
+            raise _scheduler_lost()
+        job = functools.partial(_run, self._sources, task.contender, task.seed)
+        future = self._client.submit(job, self._shipped(task.instance), workers=[address], pure=False)
+        answer = asyncio.ensure_future(future)
+        try:
+            await asyncio.wait([answer, self._deaths[address]], return_when=asyncio.FIRST_COMPLETED)
+            if not answer.done():
+                raise WorkerDied("it left the cluster")
+            return _outcome(answer, address)
+        finally:
+            answer.cancel()
+            future.release()
+
+    def _shipped(self, instance: Instance) -> distributed.Future:
+        """As a task, not as scattered data: the scheduler keeps a task, so it outlives the worker that holds it."""
+        if instance.name not in self._instances:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                self._instances[instance.name] = self._client.submit(pickle.loads, pickle.dumps(instance), pure=False)
+        return self._instances[instance.name]
+
+
+def _outcome(answer: "asyncio.Future[Outcome]", address: str) -> Outcome:
+    """A run's own faults are in its outcome. An exception is the cluster's, and no run is blamed for it."""
+    try:
+        return answer.result()
+    except distributed.KilledWorker as error:
+        raise WorkerDied("it left the cluster") from error
+    except (asyncio.CancelledError, distributed.client.FutureCancelledError) as error:
+        raise _scheduler_lost() from error
+    except Exception as error:
+        raise BwlpError(
+            f"the Dask worker at {address} cannot run this study: {error}\n"
+            "The scheduler and the workers need the same bwlp and installed plugins as this machine."
+        ) from error
+
+
+def _scheduler_lost() -> BwlpError:
+    return BwlpError("the Dask scheduler is gone. The finished runs are kept, and the same command goes on from them.")
+
+
+def _run(sources: _Sources, contender: Contender, seed: int, instance: Instance) -> Outcome:
+    """This runs on a worker."""
+    if bwlp_version() != contender.terms["bwlp_version"]:
+        raise BwlpError(f"it has bwlp {bwlp_version()}, and this machine has {contender.terms['bwlp_version']}")
+    worker = distributed.get_worker()
+    key = worker.get_current_task()
+
+    def stop_if_abandoned(_: Any) -> None:
+        if getattr(worker.state.tasks.get(key), "state", None) != "executing":
+            raise KeyboardInterrupt
+
+    with _one_run_at_a_time:
+        registry = _registry(sources, worker.local_directory)
+        contender.setup(registry)
+        return execute(Task(instance, contender, seed), registry, stop_if_abandoned)
+
+
+@functools.cache
+def _registry(sources: _Sources, scratch: str) -> Registry:
+    files = [Path(tempfile.mkdtemp(prefix="bwlp-", dir=scratch), name) for name, _ in sources]
+    for file, (_, source) in zip(files, sources, strict=True):
+        file.write_bytes(source)
+    return discover(*files)

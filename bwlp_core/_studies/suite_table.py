@@ -1,0 +1,93 @@
+"""A suite's table: one row for each instance, with the files and numbers that `bwlp run` would be given."""
+
+import math
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from bwlp_core._api.clock import log
+from bwlp_core._api.errors import InputError, did_you_mean, listed
+from bwlp_core._input import headers, layout
+from bwlp_core._input.grid import ROWS_SEARCHED, Grid, as_id
+from bwlp_core._input.numbers import NumberReader
+from bwlp_core._input.reading import Reading
+from bwlp_core._input.sources import Sources
+
+_FILES = {"instance": "path", "sites": "sites", "customers": "customers", "costs": "costs", "distances": "distances"}
+_NUMBERS = ("p", "rate", "best_known")
+_COLUMNS = {headers.key(name): name for name in ("name", "group", *_FILES, *_NUMBERS)}
+
+
+class Row(NamedTuple):
+    place: str
+    name: str | None
+    group: str | None
+    best_known: float | None
+    arguments: dict[str, Any]
+    """For `load`."""
+
+
+def read_rows(path: Path) -> list[Row]:
+    reading = Reading()
+    grid = Sources(reading).table(path, "suite")
+    header = _header(grid)
+    positions = _positions(grid, header)
+    body = grid.below(header)
+    with reading.collecting():
+        layout.drop_misshapen_rows(body, grid.rows[header], positions.values(), reading)
+    cells = {name: body.column(position) for name, position in positions.items()}
+    columns: dict[str, list[Any]] = {name: [as_id(cell) or None for cell in own] for name, own in cells.items()}
+    columns |= _numbers(body, {name: cells[name] for name in _NUMBERS if name in cells}, reading)
+    for note in reading.notes:
+        log.warning("%s", note)
+    if reading.problems:
+        raise InputError(*reading.problems)
+    values = ({name: own[row] for name, own in columns.items()} for row in range(len(body.rows)))
+    return [_row(body.place(row), own, path.parent) for row, own in enumerate(values)]
+
+
+def _header(grid: Grid) -> int:
+    known = [{_COLUMNS.get(headers.key(cell)) for cell in row} - {None} for row in grid.rows[:ROWS_SEARCHED]]
+    header = max(range(len(known)), key=lambda row: len(known[row]))
+    if not known[header] & {"instance", "customers"}:
+        raise InputError(
+            f'{grid.place(header)}: a suite needs the column "instance", with a file in each row, '
+            f"but its columns are {listed(grid.rows[header], 12)}"
+        )
+    return header
+
+
+def _positions(grid: Grid, header: int) -> dict[str, int]:
+    positions: dict[str, int] = {}
+    for position, text in enumerate(grid.rows[header]):
+        if (name := _COLUMNS.get(headers.key(text))) and positions.setdefault(name, position) != position:
+            raise InputError(f'{grid.place(header)}: there are two columns called "{name}"')
+    absent = set(_COLUMNS.values()) - positions.keys()
+    for position, text in enumerate(grid.rows[header]):
+        if position not in positions.values() and (hint := did_you_mean(text, absent)):
+            log.warning('%s: the column "%s" is not used.%s', grid.name, text, hint)
+    return positions
+
+
+def _numbers(body: Grid, cells: dict[str, list[str]], reading: Reading) -> dict[str, list[Any]]:
+    reader = NumberReader(body, reading, cells.values())
+    columns = {}
+    for name, own in cells.items():
+        parsed = reader.parse("demand", own)  # as a demand, each must be finite and 0 or more
+        values = [None if math.isnan(value) else value for value in parsed.values.tolist()]
+        faults = {row: fault.partition(". Give --decimal")[0] for row, fault in parsed.faults.items()}
+        if name == "p":
+            faults |= {row: f"{p:g} is not a whole number" for row, p in enumerate(values) if p and p % 1}
+            values = [None if p is None else int(p) for p in values]
+        reading.problems += [f"{body.place(row, name)}: {fault}" for row, fault in sorted(faults.items())]
+        if parsed.guess:
+            reading.notes.append(f"{body.name}, {name}: {parsed.guess.partition(';')[0]}.")
+        columns[name] = values
+    return columns
+
+
+def _row(place: str, values: dict[str, Any], folder: Path) -> Row:
+    files = {key: folder / values[name].replace("\\", "/") for name, key in _FILES.items() if values.get(name)}
+    if not files:
+        raise InputError(f"{place}: the row names no file")
+    arguments = files | {"p": values.get("p"), "rate": values.get("rate")}
+    return Row(place, values.get("name"), values.get("group"), values.get("best_known"), arguments)
