@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bwlp_core._api.arrays import Floats
-from bwlp_core._api.columns import INVENTORY_COLUMNS, base_name, invalid_values, why_invalid
+from bwlp_core._api.columns import INVENTORY_COLUMNS, LARGEST_VALUE, base_name, invalid_values, why_invalid
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.geometry import distance_matrix, shared_axes
 
@@ -117,7 +117,14 @@ class Instance:
 
     def replace(self, **changes: Any) -> "Instance":
         """Return a copy in which the given constructor arguments differ."""
-        return Instance(**(self._arguments() | changes))
+        if changes.keys() - {"p", "name", "notes"}:
+            return Instance(**(self._arguments() | changes))
+        twin = object.__new__(Instance)  # the data is the same, so it is neither checked nor computed again
+        p, name, notes = (changes.get(key, getattr(self, key)) for key in ("p", "name", "notes"))
+        twin.__dict__.update(
+            self.__dict__, p=None if p is None else checked_p(p, self.n_sites), name=str(name), notes=tuple(notes)
+        )
+        return twin
 
     def __setattr__(self, key: str, value: object) -> None:
         raise AttributeError(f"an Instance cannot change; use instance.replace({key}=...)")
@@ -147,7 +154,9 @@ class Instance:
             for column, values in table.items():
                 for row in np.flatnonzero(invalid_values(column, values))[:_MOST_REPORTED]:
                     faults.append(f'{kind} "{ids[row]}", {column}: {why_invalid(column, values[row])}')
-        for site, values in zip(self.site_ids, () if matrix is None else matrix, strict=False):
+        if matrix is None or 0 <= matrix.min() <= matrix.max() <= LARGEST_VALUE:
+            return faults
+        for site, values in zip(self.site_ids, matrix, strict=True):
             for row in np.flatnonzero(invalid_values("costs", values))[: max(0, _MOST_REPORTED - len(faults))]:
                 place = f'costs, site "{site}", customer "{self.customer_ids[row]}"'
                 faults.append(f"{place}: {why_invalid('costs', values[row])}")

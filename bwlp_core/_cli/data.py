@@ -70,15 +70,11 @@ def convert(
     output: Output = None,
 ) -> None:
     """Write any input as JSON or as tables. For a template to fill in: bwlp convert -o template.xlsx"""
-    from bwlp_core._input.assembly import assemble
-
     if target and output:
         raise InputError(f"there are two outputs, {target} and {output}; give one")
     with stdout_to_stderr():
-        instance, problems, notes = assemble(**inputs.arguments(), registry=registry(ctx))
-    if problems or instance is None:
-        raise InputError(*problems)
-    for note in notes:
+        instance = inputs.load(registry(ctx))
+    for note in instance.notes:
         say(printable(note))
     _write(instance, target or output)
 

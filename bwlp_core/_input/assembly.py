@@ -179,10 +179,7 @@ class _Assembly:
             draft.sites.ids = draft.sites.ids or matching.own_ids(pairs.down)
             draft.customers.ids = draft.customers.ids or matching.own_ids(pairs.across)
         if doubling:
-            places, site_ids = draft.customers, draft.sites.ids or draft.customers.ids
-            if set(site_ids) <= set(places.ids):
-                draft.sites = places.part("sites", site_ids)
-            draft.customers = places.part("customers", places.ids)
+            draft.make_sites_of_customers()
             which = "every customer is also a candidate site" if pairs is None else f"they are those in {pairs.name}"
             reading.notes.append(f"There is no table of sites, so {which}.")
         if not draft.customers.ids and not reading.problems:

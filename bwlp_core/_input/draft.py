@@ -11,6 +11,7 @@ from bwlp_core._api.errors import InputError, did_you_mean, listed
 from bwlp_core._api.geometry import shared_axes
 from bwlp_core._api.instance import Instance, has_inventory_columns
 from bwlp_core._input import headers
+from bwlp_core._input.grid import loose_id
 from bwlp_core._input.matching import match
 from bwlp_core._input.numbers import parse_one
 from bwlp_core._input.reading import Reading, shown
@@ -95,6 +96,15 @@ class Draft:
             name=instance.name,
             notes=instance.notes,
         )
+
+    def make_sites_of_customers(self) -> None:
+        """Split a table of places that are both. If the sites have ids already, only those places are sites."""
+        places, labels = self.customers, set(map(loose_id, self.sites.ids))
+        chosen = [name for name in places.ids if not labels or loose_id(name) in labels]
+        describes_sites = any(base_name(column) in SITE_COLUMNS for column in places.columns)
+        if chosen and (describes_sites or len(chosen) >= len(labels)):
+            self.sites = places.part("sites", chosen)
+        self.customers = places.part("customers", places.ids)
 
     def finish(self, rate: float | None, reading: Reading) -> Instance:
         """Fill what is absent, saying what is assumed."""

@@ -6,6 +6,7 @@ from bwlp_core._api.errors import InputError
 from bwlp_core._api.instance import Instance
 from bwlp_core._engine.registry import Registry
 from bwlp_core._input.assembly import File, assemble
+from bwlp_core._input.reading import Remark
 
 
 def load(
@@ -58,4 +59,4 @@ def load(
     instance, problems, notes = assemble(**locals())
     if problems or instance is None:
         raise InputError(*problems)
-    return instance.replace(notes=dict.fromkeys([*instance.notes, *notes]))
+    return instance.replace(notes=dict.fromkeys([*instance.notes, *map(Remark, notes)]))

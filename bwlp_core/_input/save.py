@@ -16,6 +16,7 @@ from bwlp_core._api.files import write_atomically
 from bwlp_core._api.instance import Instance
 from bwlp_core._input import headers
 from bwlp_core._input.grid import check_cells
+from bwlp_core._input.reading import Remark
 from bwlp_core._input.sources import TABLE_SUFFIXES
 from bwlp_core._output.sheets import Rows, write_csv, write_xlsx
 
@@ -43,7 +44,7 @@ def as_json(instance: Instance) -> str:
             raise InputError(f'the column "{column}" has values that are not finite, which JSON cannot hold')
     heading = {"format": "bwlp-instance", "version": 1, "name": instance.name, "p": instance.p, "rate": instance.rate}
     lists = {
-        "notes": instance.notes,
+        "notes": _lasting_notes(instance),
         "sites": _entries(instance.site_ids, instance.sites),
         "customers": _entries(instance.customer_ids, instance.customers),
         "costs": (_plain(row, None) for row in instance.costs) if instance.rate is None else (),
@@ -51,6 +52,10 @@ def as_json(instance: Instance) -> str:
     parts = [f'"{key}": {_dumps(value)}' for key, value in heading.items() if value is not None]
     parts += [f'"{key}": [\n  ' + ",\n  ".join(map(_dumps, items)) + "\n ]" for key, items in lists.items() if items]
     return "{\n " + ",\n ".join(parts) + "\n}\n"
+
+
+def _lasting_notes(instance: Instance) -> list[str]:
+    return [note for note in instance.notes if not isinstance(note, Remark)]
 
 
 def _dumps(value: Any) -> str:
@@ -94,7 +99,7 @@ def _tables(instance: Instance, path: object) -> dict[str, Rows]:
         check_cells(str(path), (instance.n_sites + 1) * (instance.n_customers + 1))
         tables["costs"] = _cost_rows(instance)
     rate = [] if instance.rate is None else [("rate", instance.rate)]
-    return tables | {"settings": [*settings, *rate, *(("note", note) for note in instance.notes)]}
+    return tables | {"settings": [*settings, *rate, *(("note", note) for note in _lasting_notes(instance))]}
 
 
 def _write_folder(folder: Path, tables: Mapping[str, Rows]) -> None:

@@ -115,3 +115,11 @@ def test_plain_reading_imports_nothing_heavy():
         "print(*{'pandas', 'openpyxl', 'charset_normalizer', 'scipy', 'numba'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code, DATA / "customers.csv"], text=True).strip() == ""
+
+
+def test_notes_on_a_reading_are_not_saved():
+    save(load(), "mexico.json")
+    assert load("mexico.json", rate=2).notes == (
+        load().notes[0],
+        "Serving a customer costs 2 × demand × great-circle km.",
+    )

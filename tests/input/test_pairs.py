@@ -86,3 +86,9 @@ def test_bad_pairs_are_explained(refusal, table, message):
 
 def test_a_short_list_cannot_ask_for_a_huge_matrix(refusal):
     assert "over the limit" in refusal(costs="site,customer,cost\n" + "".join(f"s{n},c{n},1\n" for n in range(23_000)))
+
+
+def test_some_customers_may_be_the_sites(read, refusal):
+    places = "id,fixed_cost\na,7\nb,8\nc,9\n"
+    assert read(customers=places, costs=",a,b,c\nC,1,2,3\nb,4,5,6\n").sites["fixed_cost"].tolist() == [8, 9]
+    assert 'there is no site "d"' in refusal(customers=places, costs=",a,b,c\nd,1,2,3\nb,4,5,6\n")
