@@ -55,12 +55,11 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
     ax = _axes(ax)
     costs = [(point.seconds, point.cost) for point in result.trace]
     bounds = [(point.seconds, point.lower_bound) for point in result.trace if point.lower_bound is not None]
-    for points, label, colour in ((costs, "Best cost", _BLUE), (bounds, "Lower bound", _ORANGE)):
+    for points, label, colour, style in ((costs, "Best cost", _BLUE, "o-"), (bounds, "Lower bound", _ORANGE, "^-")):
         if points:
-            style = {"marker": "o" if points is costs else "^", "markevery": [-1], "color": colour, "label": label}
-            ax.step(*zip(*points, strict=True), where="post", **style)
+            seconds, values = zip(*points, strict=True)
+            ax.step(seconds, values, style, where="post", markevery=[-1], color=colour, label=label)
     if costs:
-        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False)
         _zoom(ax, result, [value for _, value in costs + bounds])
     if costs and 0 < 100 * costs[0][0] < costs[-1][0]:
         ax.set_xscale("log")
@@ -91,12 +90,13 @@ def plot_sweep(sweep: Sweep, ax: Axes | None = None) -> Axes:
         bounds = [math.nan if not result or result.lower_bound is None else result.lower_bound for result in results]
         ax.plot(values, bounds, "^--", color=_ORANGE, ms=4, linewidth=1, label="Lower bound")
     if infeasible := [row.p for row in sweep.rows if row.result is None]:
-        along_axis = {"transform": ax.get_xaxis_transform(), "clip_on": False}
-        ax.plot(infeasible, [0] * len(infeasible), "x", color=INK, label="Infeasible", **along_axis)
+        along_axis = ax.get_xaxis_transform()
+        ax.plot(
+            infeasible, [0] * len(infeasible), "x", color=INK, label="Infeasible", transform=along_axis, clip_on=False
+        )
     if sweep.best and sweep.best_p:
         ax.plot(sweep.best_p, sweep.best.cost, "*", color=_GREEN, ms=16, label=f"Best: p = {sweep.best_p}")
     ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
-    ax.legend(frameon=False)
     return _cost_axis(ax, "Warehouses, p")
 
 
@@ -113,8 +113,9 @@ def _bars(ax: Axes, names: list[str], amounts: list[float], labels: list[str]) -
     ax.barh(range(len(names)), amounts, 0.62, color=[_GREEN if amount < 0 else _BLUE for amount in amounts])
     for row, (amount, label) in enumerate(zip(amounts, labels, strict=True)):
         inside = amount > 0.5 * (max(amounts) - min(0, *amounts))
-        place = {"xytext": (-6 if inside else 6, 0), "ha": "right" if inside else "left", "va": "center"}
-        ax.annotate(label, (max(amount, 0), row), textcoords="offset points", color="w" if inside else INK, **place)
+        offset, side, colour = ((-6, 0), "right", "white") if inside else ((6, 0), "left", INK)
+        end = max(amount, 0), row
+        ax.annotate(label, end, offset, textcoords="offset points", ha=side, va="center", color=colour)
     ax.set_yticks(range(len(names)), names)
     ax.set_xticks([])
     ax.tick_params(axis="y", length=0)
@@ -139,4 +140,6 @@ def _cost_axis(ax: Axes, across: str) -> Axes:
     ax.yaxis.set_major_formatter(FuncFormatter(tick))
     ax.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     ax.grid(axis="y")
+    if ax.lines:
+        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False)
     return ax

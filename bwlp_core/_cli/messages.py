@@ -18,9 +18,11 @@ def say(message: object, label: str | None = None) -> None:
 
     text = Text.assemble((f"{label}: ", _STYLES[label]) if label else "", printable_lines(message))
     screen = console(stderr=True)
-    screen.file = sys.stderr  # a live display puts a proxy there, which prints above it
     with contextlib.suppress(OSError):
-        screen.print(text, soft_wrap=True)
+        with screen.capture() as line:
+            screen.print(text, soft_wrap=True)
+        sys.stderr.write(line.get())  # a live display puts a proxy there, which rich itself would bypass
+        sys.stderr.flush()
 
 
 class _Handler(logging.Handler):

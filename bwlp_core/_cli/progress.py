@@ -21,7 +21,6 @@ class Display:
     def __init__(self, label: str) -> None:
         self._label = printable(label)
         self._screen = console(stderr=True)
-        self._screen.file = sys.stderr
         self._animated = sys.stderr.isatty() and self._screen.is_interactive
         self._spinner = Spinner(
             "dots" if self._screen.encoding == "utf-8" else "line", Text(f"{self._label}: starting")

@@ -3,7 +3,7 @@
 import dataclasses
 import re
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -12,6 +12,10 @@ from bwlp_core._cli.context import INTERRUPTED
 from bwlp_core._cli.groups import with_option_groups
 from bwlp_core._cli.inputs import InputOptions
 from bwlp_core._cli.options import ModelOptions, OutputOptions, SearchOptions, split_ids
+
+if TYPE_CHECKING:
+    from bwlp_core._api.instance import Instance
+    from bwlp_core._cli.progress import Display
 
 _MOST_VALUES_OF_P = 10_000
 _RANGE = re.compile(r"\s*([0-9]{1,9})\s*(?:(?:\.\.|-)\s*([0-9]{1,9})\s*(?::\s*([1-9][0-9]{0,8})\s*)?)?")
@@ -25,7 +29,7 @@ def run(
     from bwlp_core._cli.task import carry_out
     from bwlp_core._engine.solve import solve
 
-    def solver(instance: Any, arguments: dict[str, Any], display: Any) -> Any:
+    def solver(instance: "Instance", arguments: dict[str, Any], display: "Display") -> Any:
         return solve(instance, progress=display.update, **search.arguments(instance.site_ids), **arguments)
 
     carry_out(ctx, inputs, model, output, search.algorithm, solver)
@@ -43,7 +47,7 @@ def evaluate(
     from bwlp_core._cli.task import carry_out
     from bwlp_core._engine.solve import evaluate
 
-    def solver(instance: Any, arguments: dict[str, Any], _: Any) -> Any:
+    def solver(instance: "Instance", arguments: dict[str, Any], _: "Display") -> Any:
         sites = split_ids(open_sites, instance.site_ids)
         if inputs.p not in (None, len(sites)):
             raise InputError(f"-p is {inputs.p}, but --open lists {len(sites)}; leave -p out")
@@ -54,9 +58,9 @@ def evaluate(
 
 @dataclasses.dataclass
 class _SweepInputs(InputOptions):
-    p: Annotated[  # type: ignore[assignment]
+    p: Annotated[
         str, typer.Option("-p", metavar="FROM..TO", help="The values of p: 3..15, or 4,8,12, or 10..50:5.")
-    ] = dataclasses.field(kw_only=True)
+    ] = dataclasses.field(kw_only=True)  # type: ignore[assignment]
 
 
 @with_option_groups
@@ -69,7 +73,7 @@ def sweep(
 
     values = _values_of_p(inputs.p)
 
-    def solver(instance: Any, arguments: dict[str, Any], display: Any) -> Any:
+    def solver(instance: "Instance", arguments: dict[str, Any], display: "Display") -> Any:
         return sweep(instance, values, progress=display.update_at, **search.arguments(instance.site_ids), **arguments)
 
     carry_out(ctx, InputOptions(**vars(inputs) | {"p": None}), model, output, search.algorithm, solver)

@@ -53,8 +53,11 @@ def draw_map(result: Result, geography: Geography, ax: Axes) -> None:
     _add_labels(ax, result, warehouses, marker, font_size=8.5 if inches > 4 and len(warehouses) <= 25 else 7)
     _draw_customers(ax, result, geography, customers, warehouses, colours, inches)
     size = min(marker / 3, 600 * inches / (len(closed) + 1) + 1)
-    ax.scatter(*closed.T, size, marker="s", facecolors="none", edgecolors=GREY, linewidths=0.7, zorder=3)
-    ax.scatter(*warehouses.T, marker, colours, marker="s", edgecolors=INK, linewidths=1.1, zorder=4)
+    ax.scatter(
+        closed[:, 0], closed[:, 1], size, marker="s", facecolors="none", edgecolors=GREY, linewidths=0.7, zorder=3
+    )
+    x, y = warehouses.T
+    ax.scatter(x, y, marker, colours, marker="s", edgecolors=INK, linewidths=1.1, zorder=4)
 
 
 def _places(geography: Geography) -> tuple[Floats, Floats]:
@@ -89,7 +92,8 @@ def _draw_customers(
         ends = places[own & has_line]
         path = np.stack([warehouses[server[own & has_line]], ends, np.full_like(ends, np.nan)], axis=1).reshape(-1, 2)
         ax.plot(*path.T, color=colour, linewidth=0.35 if crowded else 0.55, alpha=0.4, zorder=1, rasterized=crowded)
-        ax.scatter(*places[own].T, sizes[own], color=colour, alpha=0.65, linewidths=0, zorder=2, rasterized=crowded)
+        x, y = places[own].T
+        ax.scatter(x, y, sizes[own], color=colour, alpha=0.65, linewidths=0, zorder=2, rasterized=crowded)
 
 
 def _add_legend(ax: Axes, *, any_closed: bool, small: bool) -> None:
@@ -135,7 +139,7 @@ def _add_labels(ax: Axes, result: Result, places: Floats, marker: float, font_si
         )
         box = label.get_window_extent().padded(point)
         for spot in _LABEL_SPOTS:
-            offset = np.array(spot) * (box.size / 2 + (radius + 0.5) * point)
+            offset = np.array(spot) * (np.divide(box.size, 2) + (radius + 0.5) * point)
             moved = box.translated(*offset)
             if all(ax.bbox.contains(*corner) for corner in moved.get_points()) and not moved.count_overlaps(taken):
                 label.set_position(tuple(offset / point))

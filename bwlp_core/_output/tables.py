@@ -80,7 +80,7 @@ def sweep_table(sweep: Sweep) -> list[Column]:
     best = sweep.best
     records: list[dict[str, Any]] = []
     for row in sweep.rows:
-        record = {"p": row.p, "cost": None, "vs_best": None, "verdict": f"infeasible: {row.reason}"}
+        record: dict[str, Any] = {"p": row.p, "cost": None, "vs_best": None, "verdict": f"infeasible: {row.reason}"}
         if row.result and best:
             above = "best" if row.result is best else wording.percent(row.result.cost - best.cost, best.cost, "+.2%")
             idle = sum(not warehouse.customers for warehouse in row.result.warehouses)

@@ -111,7 +111,7 @@ def test_a_terminal_without_unicode_gets_escapes(plugin):
 
 def test_a_terminal_shows_live_progress(plugin):
     screen, terminal = os.openpty()
-    command = plugin("run.prove(50)\nwhile True: run.price([0, 2])")
+    command = plugin("run.note('hello')\nrun.prove(50)\nwhile True: run.price([0, 2])")
     process = start(*command, "--time-limit", "0.8", "--json", stderr=terminal, env={"TERM": "xterm"})
     os.close(terminal)
     shown = b""
@@ -122,3 +122,4 @@ def test_a_terminal_shows_live_progress(plugin):
     assert json.loads(finish(process)[0])["stop_reason"] == "time_limit"
     assert b"best 97, bound 50, gap 94%" in shown
     assert b"s left" in shown
+    assert b"\x1b[2Khello\r\n" in shown, "a note must clear the live line, and take one of its own"
