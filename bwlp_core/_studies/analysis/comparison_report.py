@@ -23,7 +23,7 @@ def comparison_document(comparison: Comparison, *, target: float, brief: bool) -
         f"with follower {example.lower_level}. "
         "A gap is 100·(cost − reference)/reference, where the reference is the lowest cost known; a hit has no gap."
     )
-    sections = [_summary(comparison), *_tests(comparison), _plots(comparison, target)]
+    sections = [_summary(comparison), _plots(comparison, target), *_tests(comparison)]
     sections += [_side_by_side(comparison)] if brief else [_costs(comparison), _spread(comparison), _terms(comparison)]
     return Document(f"Study {comparison.name}", text, comparison.notes, sections)
 

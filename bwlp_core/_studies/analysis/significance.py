@@ -142,7 +142,7 @@ def _sentence(pair: Pair) -> str:
     by_t = pair.t_p_holm is not None and pair.t_p_holm < LEVEL
     by_ranks = (pair.wilcoxon_p_holm or 0) < LEVEL
     if not by_t and not by_ranks:
-        return f"Neither test finds a difference in {pair.measure} between {both} ({pair.first} is {facts})."
+        return f"No significant difference in {pair.measure} between {both} ({pair.first} is {facts})."
     if by_ranks and (pair.rank_biserial or 0) > 0:
         return f"{pair.second} is usually {better}, by Wilcoxon's test, but not on average ({pair.first} is {facts})."
     tests = "both tests" if by_t and by_ranks else "the t test alone" if by_t else "Wilcoxon's test alone"
