@@ -100,9 +100,9 @@ def _shown(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False)[:40]
 
 
-def _with_guess(key: str, known: tuple[str, ...]) -> str:
+def _guess(key: str, known: tuple[str, ...]) -> str:
     close = difflib.get_close_matches(key.lower(), known, n=1, cutoff=0.8)
-    return f'"{key}" (did you mean "{close[0]}"?)' if close else f'"{key}"'
+    return f' Did you mean "{close[0]}"?' if close else ""
 
 
 class _Reader:
@@ -113,7 +113,7 @@ class _Reader:
         self.problems: list[str] = []
         notes = document.get("notes") or []
         self.notes = [self.text("notes", note) for note in (notes if isinstance(notes, list) else [notes])]
-        self.notes += [f"The key {_with_guess(key, _KEYS)} is ignored." for key in document if key not in _KEYS]
+        self.notes += [f'The key "{key}" is ignored.{_guess(key, _KEYS)}' for key in document if key not in _KEYS]
 
     def p(self) -> Any:
         p = self.document.get("p")
@@ -137,7 +137,7 @@ class _Reader:
         if not (isinstance(rows, list) and rows and all(isinstance(row, dict) for row in rows)):
             raise InputError(*self.problems, f'"{key}" must be a list of one or more objects, such as {{"id": "a"}}')
         ids = [self.text(f"{key}, entry {n}, id", row.get("id")) for n, row in enumerate(rows, 1)]
-        columns, kept, ignored = {}, [], []
+        columns = {}
         for column, count in Counter(column for row in rows for column in row if column != "id").items():
             if column.partition(":")[0] in _COLUMNS:
                 places = (f'{key[:-1]} "{name}", {column}' for name in ids)
@@ -149,15 +149,15 @@ class _Reader:
                 )
             elif count == len(rows) and all(_is_number(row[column]) for row in rows):
                 columns[column] = [row[column] for row in rows]
-                kept.append(_with_guess(column, _COLUMNS))
+                if guess := _guess(column, _COLUMNS):
+                    self.notes.append(f'"{column}" of the {key} is kept for plugins only.{guess}')
             else:
-                ignored.append(_with_guess(column, _COLUMNS))
-        self.notes += [f"Of the {key}, kept for plugins: {', '.join(kept)}."] * bool(kept)
-        self.notes += [f"Of the {key}, ignored as not all numbers: {', '.join(ignored)}."] * bool(ignored)
-        if (needed := {"sites": "fixed_cost", "customers": "demand"}[key]) not in {
-            c.partition(":")[0] for c in columns
-        }:
-            self.notes.append(f"The {key} have no {needed}: it is taken as {int(key == 'customers')}.")
+                self.notes.append(
+                    f'"{column}" of the {key} is not all numbers, and is ignored.{_guess(column, _COLUMNS)}'
+                )
+        needed, assumed = ("fixed_cost", 0) if key == "sites" else ("demand", 1)
+        if not any(column.partition(":")[0] == needed for column in columns):
+            self.notes.append(f"The {key} have no {needed}: it is taken as {assumed}.")
         return ids, columns
 
     def costs(self, site_ids: list[str], customer_ids: list[str]) -> Floats | None:

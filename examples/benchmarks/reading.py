@@ -3,15 +3,19 @@
     python examples/benchmarks/reading.py
 
 Each format is written at the size of OR-Library's capa (100 sites × 1,000 customers) and with ten times as many
-customers. Growth is linear if ten times the data takes about ten times as much. Time is the best of three readings,
-in processor seconds. Memory is the peak that Python and NumPy allocate, measured in a separate reading.
+customers. Growth is linear if ten times the data takes about ten times as much. Each reading has a fresh process;
+time is in processor seconds, and memory is the rise in peak resident memory.
 """
 
 import csv
+import importlib
+import multiprocessing
+import resource
+import sys
 import tempfile
 import time
-import tracemalloc
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -53,26 +57,26 @@ def samples(folder: Path, n_customers: int) -> Iterator[tuple[str, dict[str, Any
         yield title, tables | {"costs": folder / "long.csv"}
 
 
+def peak_megabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
 def measure(arguments: dict[str, Any]) -> tuple[float, float]:
-    """Seconds and megabytes."""
-    seconds = []
-    for _ in range(3):
-        started = time.process_time()
-        load(**arguments)
-        seconds.append(time.process_time() - started)
-    tracemalloc.start()
+    """Seconds and megabytes, with imports left out."""
+    importlib.import_module("openpyxl")
+    load()
+    memory, started = peak_megabytes(), time.process_time()
     load(**arguments)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return min(seconds), peak / 1e6
+    return time.process_time() - started, max(peak_megabytes() - memory, 0.1)
 
 
 def main() -> None:
     figures: dict[str, list[tuple[float, float]]] = {}
-    for n_customers in (N_CUSTOMERS, FACTOR * N_CUSTOMERS):
-        with tempfile.TemporaryDirectory() as folder:
-            for title, arguments in samples(Path(folder), n_customers):
-                figures.setdefault(title, []).append(measure(arguments))
+    with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver"), max_tasks_per_child=1) as fresh:
+        for n_customers in (N_CUSTOMERS, FACTOR * N_CUSTOMERS):
+            with tempfile.TemporaryDirectory() as folder:
+                for title, arguments in samples(Path(folder), n_customers):
+                    figures.setdefault(title, []).append(fresh.submit(measure, arguments).result())
     print(f"| Format | Seconds | at {FACTOR}× | Ratio | MB | at {FACTOR}× | Ratio |\n|---|" + "---:|" * 6)
     for title, ((seconds, memory), (more_seconds, more_memory)) in figures.items():
         print(

@@ -126,10 +126,10 @@ def test_a_matrix_beyond_the_memory_is_refused(refusal, monkeypatch):
 def test_json_says_what_it_keeps_and_ignores(read):
     document = json.loads(TEXTS["json"]) | {"nmae": "x"}
     for customer in document["customers"]:
-        customer |= {"priority": 2, "region": "south"}
+        customer |= {"priority": 2, "demand_sdt": 1, "region": "south"}
     instance = read(json.dumps(document))
     assert instance.customers["priority"].tolist() == [2, 2]
-    assert all(word in " ".join(instance.notes) for word in ("nmae", "priority", "region"))
+    assert all(word in " ".join(instance.notes) for word in ("nmae", "demand_std", "region"))
 
 
 PLUGIN = """
