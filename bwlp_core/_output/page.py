@@ -72,7 +72,7 @@ def _environment() -> jinja2.Environment:
         loader=jinja2.PackageLoader("bwlp_core._output"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
-        finalize=lambda value: printable(value) if type(value) is str else value,
+        finalize=lambda value: value if isinstance(value, Markup) else printable(value),
         trim_blocks=True,
         lstrip_blocks=True,
     )

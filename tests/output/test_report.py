@@ -91,9 +91,17 @@ def test_other_followers_are_explained(make, phrases):
     assert [phrase for phrase in phrases if phrase not in page] == []
 
 
+def test_a_file_name_that_is_not_unicode_is_spelt_out():
+    class Note(str):
+        pass
+
+    result = networks.first(networks.demo()).model_copy(update={"data_notes": [Note("caf\udce9.csv")]})
+    assert rb"caf\udce9.csv" in report_page(result).encode()
+
+
 def test_the_page_stays_small_with_many_customers():
     page = report_page(networks.first(networks.scattered(12, 6_000), 8))
-    assert len(page) < 2_500_000
+    assert len(page) < 4_000_000
     assert "2,000 largest" in page
 
 

@@ -1,0 +1,13 @@
+import doctest
+
+import pytest
+
+from bwlp_core._cli import options, progress, solving
+from bwlp_core._output import safe, wording
+
+
+@pytest.mark.parametrize("module", [options, progress, solving, safe, wording])
+def test_examples_in_docstrings_hold(module):
+    failed, attempted = doctest.testmod(module)
+    assert attempted
+    assert not failed
