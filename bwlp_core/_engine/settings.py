@@ -47,7 +47,9 @@ def configure(
         "lower_level": resolve(registry, LowerLevelSolver, lower_level),
         "problem": resolve(registry, Problem, problem),
     }
-    classes = {role: plugin if inspect.isclass(plugin) else type(plugin) for role, plugin in chosen.items()}
+    classes: dict[str, Any] = {
+        role: plugin if inspect.isclass(plugin) else type(plugin) for role, plugin in chosen.items()
+    }
     routed: dict[str, dict[str, Any]] = {role: {} for role in chosen}
     for key, value in _flattened(parameters or {}, classes).items():
         role, field = _route(key, classes)
@@ -93,7 +95,7 @@ def resolve(registry: Registry, kind: Any, given: object) -> Any:
 
 
 def _flattened(parameters: Mapping[str, Any], classes: Mapping[str, type[Plugin]]) -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in parameters.items():
         if isinstance(value, Mapping) and not any(key in plugin.model_fields for plugin in classes.values()):
             flat |= {f"{key}.{inner}": inner_value for inner, inner_value in value.items()}

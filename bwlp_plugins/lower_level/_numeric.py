@@ -1,12 +1,13 @@
-"""The deterministic follower by root finding. It shares no formula with `lagrange`, so each checks the other."""
+"""The deterministic follower by root finding. Its answers share no formula with `lagrange`, so each checks the other."""
 
 import importlib
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bwlp_core import Instance, LowerLevelSolver, Policies
+from bwlp_core import ChargeFloor, Instance, LowerLevelSolver, Policies
 from bwlp_plugins.lower_level._columns import REQUIRED, Floats, inventory_columns, refuse_unbounded
+from bwlp_plugins.lower_level._lagrange import Lagrange
 
 _NUDGE = 1e-14  # a share that rounding cannot hide
 
@@ -23,6 +24,7 @@ class Numeric(LowerLevelSolver):
 
     def prepare(self) -> None:
         importlib.import_module("scipy.optimize.elementwise")
+        Lagrange().prepare()
 
     def check(self, instance: Instance) -> None:
         refuse_unbounded(instance, inventory_columns(instance.sites))
@@ -40,6 +42,10 @@ class Numeric(LowerLevelSolver):
             cycle = ordering + owing * owed + (holding * stock**2 + waiting * owed**2) / 2
             return Policies(quantity, owed, np.where(quantity > 0, cycle / quantity, 0.0))
 
+    def charge_floor(self, instance: Instance) -> ChargeFloor:
+        """The floor belongs to the problem, whichever way that is solved."""
+        return Lagrange().charge_floor(instance)
+
 
 def _best_quantity(terms: Floats) -> Floats:
     """Bracket the turning point on one side of Q = cap, where M′ jumps, and find it in terms of Q²."""
@@ -54,7 +60,7 @@ def _best_quantity(terms: Floats) -> Floats:
     turns = _trend(quantity**2, *terms) > 0
     if turns.any():
         bracket = (low[turns] ** 2, quantity[turns] ** 2)
-        found = find_root(_trend, bracket, args=tuple(terms[:, turns]), tolerances={"xrtol": 1e-13, "fatol": 1e-15})
+        found = find_root(_trend, bracket, args=tuple(terms[:, turns]), tolerances={"xrtol": 1e-13, "fatol": 5e-15})
         quantity[turns] = np.sqrt(found.x)
     return quantity
 

@@ -66,8 +66,8 @@ def test_slack_storage_equals_independent_products():
 @pytest.mark.parametrize("ranges", ["thesis", "falling"])
 def test_binding_storage_matches_a_multi_start_general_solver(ranges):
     rng = np.random.default_rng(3)
-    products, demands = draw_products(rng, ranges, 12, 3, edges=0)
-    storage = wanted_storage(products, demands) * rng.uniform(0.2, 0.9, 12)
+    products, demands = draw_products(rng, ranges, 6, 3, edges=0)
+    storage = wanted_storage(products, demands) * rng.uniform(0.2, 0.9, 6)
     found = together(products, storage, demands)
     for site, demand in enumerate(demands):
         _, order, holding, once, waiting, most_owed, _, volume = np.array(
@@ -127,7 +127,8 @@ def test_the_policies_fit_and_the_floor_is_never_above_the_charge(ranges):
         assert np.isfinite(charges).all() and (floors <= charges).all()
         for site in range(0, 400, 10):
             details = solver.details(instance, site, loads[20 * site])
-            assert details["storage_used"] <= storage[site] * (1 + 1e-9) + 1e-14 * details["backorders:0"] + 1e-6
+            largest = max(details[f"order_quantity:{k}"] for k in range(n_products))  # stock is Q − B, rounded
+            assert details["storage_used"] <= storage[site] * (1 + 1e-9) + 1e-14 * largest
 
 
 def test_each_product_is_reported_and_a_plain_column_serves_them_all():

@@ -1,5 +1,7 @@
 """The charge o·Q(D) as concave pieces, one for each KKT case that a site passes through as D grows."""
 
+from typing import Any
+
 import numpy as np
 
 from bwlp_core import ChargeFloor
@@ -63,7 +65,7 @@ def _squared_quantity(data: Inventory, demands: Floats) -> Floats:
     quantity, owed, cost = answers.reshape(3, *demands.shape)
     _, order, holding, once, waiting, most_owed, storage = (column[:, None] for column in data)
     full, both = cost >= holding * storage, holding + waiting
-    cases = [
+    cases: list[tuple[Any, tuple[Any, Any, Any]]] = [
         (quantity == 0, (0, 0, 0)),
         (full & ((owed == 0) | (owed == most_owed)), ((storage + owed) ** 2, 0, 0)),
         (full, (both * storage**2 / waiting, 2 * (order - once * storage) / waiting, 0)),

@@ -43,7 +43,7 @@ class MultiProduct(LowerLevelSolver):
             fields |= {f"{field}:{product}": value for field, value in zip(_FIELDS, answer, strict=True)}
             quantity, owed = answer[:2]
             used += volume[site] * (quantity - owed)
-            if quantity > 0 and owed >= data.max_backorders[site] * (1 - 1e-9):
+            if owed > 0 and owed >= data.max_backorders[site] * (1 - 1e-9):
                 owing_most.append(f"max_backorders:{product}")
         full = used >= inventory_columns(instance.sites).storage_capacity[site] * (1 - 1e-9)
         return {"storage_used": used, "binding_limits": ["storage_capacity"] * bool(full) + owing_most} | fields

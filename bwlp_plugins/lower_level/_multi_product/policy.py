@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numba import carray
 
-from bwlp_plugins._jit import Array, Floats, charge_function, helper, kernel
+from bwlp_plugins._jit import Array, Floats, allocating_kernel, charge_function, helper
 from bwlp_plugins.lower_level._lagrange.policy import best_policy
 from bwlp_plugins.lower_level._multi_product.response import (
     PRODUCT,
@@ -145,7 +145,7 @@ def _clearing_rent(products: Array) -> tuple[float, float, float]:
     return high, excess, spare
 
 
-@kernel
+@allocating_kernel
 def best_policies(rows: Floats, demands: Floats, answers: Floats) -> None:
     """Write Q, B, the cost and the charge of each product, for each warehouse of a batch."""
     products, waiting = np.empty(demands.shape[1], PRODUCT), np.empty((_MOST_WAITING, demands.shape[1], 2))

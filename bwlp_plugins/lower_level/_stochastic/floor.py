@@ -41,7 +41,7 @@ def proved_floor(data: Inventory, lead_time: Floats, loads: Floats, quantile: fl
     heights = squared_when_full(edges[:, 1:])
     # Up to the first edge, the limits allow at least the EOQ, unless that edge is the grid's first.
     edges[below_eoq[:, 0], 0], edges[:, -1] = 0.0, np.inf
-    used = below_eoq.any(axis=1)[:, None] & np.isfinite(heights)
+    used = below_eoq.any(axis=1, keepdims=True) & np.isfinite(heights)
     scale, zeros = (1 - _MARGIN) * data.handling_cost[:, None] ** 2, np.zeros_like(eoq_slope)
     return ChargeFloor(
         low=np.hstack([zeros, np.where(used, edges[:, :-1], np.inf)]),
