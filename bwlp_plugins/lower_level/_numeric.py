@@ -1,4 +1,4 @@
-"""The deterministic follower by root finding. Its answers share no formula with `lagrange`, so each checks the other."""
+"""The deterministic follower by root finding. Its answers owe nothing to `lagrange`, so each checks the other."""
 
 import importlib
 

@@ -153,7 +153,7 @@ def test_the_floor_is_never_above_the_charge(ranges, service_level):
         loads = np.tile(subset_loads(rng, solver.customer_loads(instance), 40), (500, 1))
         charges, floors = charge_and_floor(solver, instance, np.repeat(np.arange(500), 40), loads)
         assert (floors <= charges).all()
-        assert ranges != "thesis" or np.median((floors / charges)[charges < np.inf]) > 0.5
+        assert ranges != "thesis" or (floors >= charges / 2)[charges < np.inf].mean() > 0.5
 
 
 def test_free_orders_give_a_base_stock_policy():
