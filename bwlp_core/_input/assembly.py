@@ -17,7 +17,7 @@ from bwlp_core._input.grid import Grid, as_id
 from bwlp_core._input.numbers import parse_one
 from bwlp_core._input.pairs import Pairs, read_pairs
 from bwlp_core._input.places import far_unless_swapped
-from bwlp_core._input.reading import Reading
+from bwlp_core._input.reading import TABLES, Reading
 from bwlp_core._input.sources import Sources
 from bwlp_core._input.table import read_table
 from bwlp_core._input.text import decode, read_bytes
@@ -39,10 +39,6 @@ class Outcome(NamedTuple):
 def assemble(
     path: File | None = None,
     *,
-    sites: File | None = None,
-    customers: File | None = None,
-    costs: File | None = None,
-    distances: File | None = None,
     rate: float | None = None,
     p: int | None = None,
     forbid: Iterable[str | tuple[object, object]] = (),
@@ -52,9 +48,8 @@ def assemble(
     **choices: Any,
 ) -> Outcome:
     """Takes the arguments of `load`."""
-    given = {"sites": sites, "customers": customers, "costs": costs, "distances": distances}
-    files = {role: file for role, file in given.items() if file is not None}
-    if costs is not None and distances is not None:
+    files = {role: file for role in TABLES if (file := choices.pop(role, None)) is not None}
+    if files.keys() >= set(_PAIR_ROLES):
         raise InputError("give either --costs or --distances, not both")
     if path is None and (format or rounding):
         raise InputError("--format and --rounding apply to an INSTANCE file, and there is none")

@@ -35,7 +35,8 @@ _SYNONYMS = {
     "maximo faltantes, faltante maximo, faltantes maximos, maximo pedidos pendientes, falta maxima, maximo faltas",
     "storage_capacity": "storage, max stock, maximum stock, storage limit, capacidad almacenamiento, "
     "capacidad almacenaje, inventario maximo, capacidade armazenagem, capacidade armazenamento, estoque maximo",
-    "capacity": "cap, capacidad, capacidade",
+    "capacity": "cap, max capacity, maximum capacity, site capacity, warehouse capacity, capacidad, capacidad maxima, "
+    "capacidade, capacidade maxima",
     "lead_time": "tiempo entrega, plazo entrega, tiempo reposicion, prazo entrega, tempo entrega, tempo reposicao",
     "volume": "volumen",
     "demand": "mean demand, average demand, annual demand, demanda, demanda media, demanda anual, procura",
@@ -118,6 +119,15 @@ def misspelling_of(header: str) -> str | None:
     """The model's column that an unknown header is very close to."""
     close = difflib.get_close_matches(_phrase(_words(header[:200])), _MEANINGS, n=1, cutoff=0.85)
     return _MEANINGS[close[0]] if close and _MEANINGS[close[0]] in MODEL_COLUMNS else None
+
+
+def names_a_scale(header: str) -> bool:
+    """Whether a header says that its numbers are in thousands or millions."""
+    return bool(re.search(r"(?<![0-9])000|thousand|million|mill[oó]n|milh|miles de|\$k\b|\bk\$", header, re.IGNORECASE))
+
+
+def is_per_unit(header: str) -> bool:
+    return meaning(header) == "distance" or any(word.startswith(("unit", "unidad")) for word in _words(header))
 
 
 def is_total(label: str) -> bool:

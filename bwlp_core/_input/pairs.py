@@ -77,6 +77,8 @@ def _long_columns(grid: Grid, header: int, role: str, reading: Reading) -> tuple
         "customer": customers,
         role[:-1]: values or [at for at in rest if at not in sites + customers],
     }
+    if not all(found.values()) and not header_row[0] and not mapped:
+        return None  # a matrix, some of whose ids read like headers
     if unclear := [name for name, positions in found.items() if len(positions) != 1]:
         options = " ".join(f"--column {name}=HEADER" for name in unclear)
         raise InputError(
@@ -98,6 +100,11 @@ def _read_long(
     with in_file(body.name):
         check_size(len(down.positions), len(across.positions))
     value_header = header_row[columns[2]]
+    if role == "costs" and headers.is_per_unit(value_header):
+        reading.notes.append(
+            f'{body.name}: "{value_header}" is read as the cost of a customer\'s whole demand. To multiply it by '
+            "demand, give the table as --distances."
+        )
     values = _values(body, body.column(columns[2]), lambda row: body.place(row, value_header), reading)
     rows = np.flatnonzero((sites >= 0) & (customers >= 0))
     matrix = np.full((len(down.positions), len(across.positions)), np.inf)
@@ -125,7 +132,7 @@ def _long_axis(body: Grid, position: int, header: str, reading: Reading) -> tupl
     positions: dict[str, int] = {}
     by_cell = {cell: positions.setdefault(as_id(cell), len(positions)) if cell else -1 for cell in dict.fromkeys(cells)}
     codes = np.array([by_cell[cell] for cell in cells], dtype=np.int64)
-    blanks = np.flatnonzero(codes < 0)
+    blanks = np.flatnonzero(codes < 0).tolist()
     reading.report(body.name, (f"{body.place(row, header)}: the id is blank" for row in blanks), len(blanks))
     return Axis(positions, lambda label: body.place(int(np.argmax(codes == positions[label])), header)), codes
 

@@ -11,7 +11,7 @@ from bwlp_core._input import headers
 from bwlp_core._input.text import checked_encoding
 
 _MOST_OF_A_KIND = 100
-_TABLES = ("sites", "customers", "costs", "distances")
+TABLES = ("sites", "customers", "costs", "distances")
 
 
 class Remark(str):
@@ -29,7 +29,7 @@ class Target(NamedTuple):
     @classmethod
     def parse(cls, text: str) -> "Target":
         table, dot, rest = text.partition(".")
-        table, column = (table, rest) if dot and table in _TABLES else ("", text)
+        table, column = (table, rest) if dot and table in TABLES else ("", text)
         meant = headers.meaning(column)
         if meant == "capacity":
             raise InputError(

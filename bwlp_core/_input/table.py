@@ -46,6 +46,12 @@ class _TableReader:
         foreign = {*headers.MODEL_COLUMNS, *headers.NAMING, "cost", "distance"} - {*self.known, *self.id_names}
         self.mapped = reading.mapped(roles, self.header_row, lambda column: base_name(column) not in foreign)
         self.free = {n: text for n, text in enumerate(self.header_row) if not reading.ignores(text)}
+        if (
+            not self.mapped
+            and any(map(looks_numeric, self.header_row))
+            and not any(map(headers.meaning, self.header_row))
+        ):
+            raise InputError(f"{self.header_place}: this looks like data; add a header above it, such as id,demand")
         layout.note_title(grid, header, reading)
 
     def read(self, labels: Collection[str] | None) -> Table:
@@ -184,6 +190,8 @@ class _TableReader:
             parsed.faults.update(dict.fromkeys(blanks, f"the cell is blank; fill it, or give --default {name}=VALUE"))
         if parsed.guess:
             self.note(f"in {header}, {parsed.guess}")
+        if headers.names_a_scale(header):
+            self.note(f'"{header}" is read as it stands, not multiplied by its unit.')
         faults = (f"{self.body.place(row, header)}: {fault}" for row, fault in sorted(parsed.faults.items()))
         self.reading.report(f"{self.body.name}, {header}", faults, len(parsed.faults))
         return np.where(np.isnan(parsed.values), 1.0, parsed.values)
@@ -207,8 +215,9 @@ class _TableReader:
             used = {"id": id_position} | used
         taken = {*used.values(), *kept.values()}
         ignored = [text for at, text in enumerate(self.header_row) if text and at not in taken]
+        kinds = " and ".join(role if count > 1 else role[:-1] for role in self.roles)
         self.note(
-            f"{count:,} {' and '.join(self.roles)}. Used: {names(used)}."
+            f"{count:,} {kinds}. Used: {names(used)}."
             + f" Kept for plugins: {names(kept)}." * bool(kept)
             + f" Ignored: {listed(ignored, _MOST_LISTED)}." * bool(ignored)
         )

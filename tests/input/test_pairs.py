@@ -92,3 +92,12 @@ def test_some_customers_may_be_the_sites(read, refusal):
     places = "id,fixed_cost\na,7\nb,8\nc,9\n"
     assert read(customers=places, costs=",a,b,c\nC,1,2,3\nb,4,5,6\n").sites["fixed_cost"].tolist() == [8, 9]
     assert 'there is no site "d"' in refusal(customers=places, costs=",a,b,c\nd,1,2,3\nb,4,5,6\n")
+
+
+def test_units_that_are_not_applied_are_pointed_out(read):
+    instance = read(sites="id,Fixed cost ($000)\nn,1\ns,2\n", costs=LONG.replace("cost", "unit cost"))
+    assert all(any(part in note for note in instance.notes) for part in ("not multiplied", "as --distances"))
+
+
+def test_ids_of_a_matrix_may_read_like_headers(read):
+    assert read(customers="id\nClient\nValue\n", costs=",Client,Value\nn,1,2\n").costs.tolist() == [[1, 2]]

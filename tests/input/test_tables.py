@@ -140,6 +140,8 @@ def test_every_problem_is_reported_with_its_place(refusal):
 @pytest.mark.parametrize(
     ("table", "message"),
     [
+        ("a,1,2\nb,3,4\n", "add a header"),
+        ("id,x,y,Max capacity\na,1,2,3\n", "may be storage"),
         ("id,x,y\n", "no rows below the header"),
         ('id,x,y\n"a,1,2\nb,1,2\n', "row 2: a quotation mark opens and never closes"),
         ("id,x,y,storage_capacity\na,1,2,3\nb,1,2", "row 3: the row has 3 cells"),
