@@ -1,7 +1,7 @@
 """Bringing a study's folder up to date: every planned run that its journal lacks is carried out."""
 
 import asyncio
-from collections.abc import Sequence
+from collections.abc import Coroutine, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -136,7 +136,7 @@ def _work(tasks: list[Task], journal: Journal, registry: Registry, workers: int 
     if address is None:
         work = work_locally(backlog, registry._files, _affordable(workers))
     else:
-        work = _cluster().work_on_cluster(backlog, registry._files, address)
+        work = _work_on_cluster(backlog, registry._files, address)
     with meter.showing():
         try:
             asyncio.run(work)
@@ -151,12 +151,12 @@ def _affordable(workers: int | None) -> int:
     return min(workers or cores, cores)
 
 
-def _cluster() -> Any:
+def _work_on_cluster(backlog: Backlog, plugin_files: Sequence[Path], address: str) -> Coroutine[Any, Any, None]:
     try:
-        from bwlp_core._studies.running import cluster
+        from bwlp_core._studies.running.cluster import work_on_cluster
     except ImportError as error:
         raise InputError(
             f'--scheduler needs Dask ({error}). In a clone of bwlp: pip install ".[cluster]"; '
             "or else: pip install distributed"
         ) from error
-    return cluster
+    return work_on_cluster(backlog, plugin_files, address)

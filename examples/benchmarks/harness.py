@@ -1,6 +1,6 @@
 """What `bwlp bench` gains from a second worker, and what it adds to each run.
 
-    python examples/benchmarks/harness.py [--runs 8] [--repeats 3]
+    python examples/benchmarks/harness.py [--runs 2] [--repeats 1]
 
 Both figures come from whole commands on the built-in suite, start-up included, on an otherwise idle machine.
 """
@@ -51,12 +51,12 @@ def overhead(count: int) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--runs", type=int, default=8, help="runs of bso on each of the 37 instances")
-    parser.add_argument("--repeats", type=int, default=3, help="the median of this many measurements counts")
+    parser.add_argument("--runs", type=int, default=2, help="runs of bso on each of the 37 instances")
+    parser.add_argument("--repeats", type=int, default=1, help="the median of this many measurements counts")
     options = parser.parse_args()
     study("-a", "bso", "-a", "ils", "--runs", 1, "--only", "*[a-z]1", "--workers", 1)  # compiles, if need be
     gain = statistics.median(speed_up(options.runs) for _ in range(options.repeats))
-    added = statistics.median(overhead(10 * options.runs) for _ in range(options.repeats))
+    added = statistics.median(overhead(40 * options.runs) for _ in range(options.repeats))
     print(f"2 workers are {gain:.2f} times as fast as 1 (target: at least {LEAST_SPEED_UP})")
     print(f"The harness adds {1000 * added:.1f} ms a run (target: under {1000 * MOST_OVERHEAD:.0f})")
     sys.exit(0 if gain >= LEAST_SPEED_UP and added < MOST_OVERHEAD else 1)

@@ -105,7 +105,7 @@ def test_a_failing_run_is_recorded_and_the_rest_go_on(lab, how, error):
         (["-a", "guess", "--set", "tries=many"], "parameter tries is 'many'"),
         (["-a", "guess", "--time-limit", "nan"], "above 0"),
         (["-a", "guess", "--only", "z"], 'no instance or group matches "z"'),
-        (["-a", "guess", "--workers", "1", "--scheduler", "tcp://127.0.0.1:1"], "does not go with --scheduler"),
+        (["-a", "guess", "--workers", "1", "--scheduler", "inproc://unused"], "does not go with --scheduler"),
     ],
 )
 def test_bad_usage_is_refused_before_anything_is_written(lab, arguments, message):
@@ -122,7 +122,7 @@ def test_data_that_the_follower_refuses_is_one_error(lab):
 def test_a_missing_extra_is_named(lab, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     monkeypatch.delitem(sys.modules, "bwlp_core._studies.running.cluster", raising=False)
-    assert ".[cluster]" in lab.bench("-a", "guess", "--scheduler", "tcp://127.0.0.1:1", status=2).stderr
+    assert ".[cluster]" in lab.bench("-a", "guess", "--scheduler", "inproc://unused", status=2).stderr
 
 
 def test_built_in_algorithms_on_the_built_in_suite(lab):

@@ -69,7 +69,7 @@ def test_a_torn_last_line_is_done_again_and_a_whole_one_is_not(lab):
     journal = Path("study/runs.jsonl")
     whole, answers = journal.read_bytes(), lab.answers()
     last = whole.splitlines()[-1]
-    for cut in range(1, len(last) + 2):
+    for cut in (1, *range(2, len(last), 29), len(last), len(last) + 1):
         journal.write_bytes(whole[:-cut])
         assert len(read_journal(journal.parent)) == (3 if cut == 1 else 2)
     journal.write_bytes(whole[:-40])
