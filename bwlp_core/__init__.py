@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from bwlp_core._engine.registry import discover as discover
     from bwlp_core._engine.solve import evaluate as evaluate
     from bwlp_core._engine.solve import solve as solve
+    from bwlp_core._engine.sweep import Sweep as Sweep
     from bwlp_core._engine.sweep import sweep as sweep
     from bwlp_core._input.generate import generate as generate
     from bwlp_core._input.load import load as load
@@ -58,6 +59,7 @@ _HOMES = {
     "Run": "_api.run",
     "Scenario": "_api.scenario",
     "Source": "_api.format",
+    "Sweep": "_engine.sweep",
     "discover": "_engine.registry",
     "evaluate": "_engine.solve",
     "generate": "_input.generate",

@@ -16,6 +16,15 @@ from bwlp_core._api.plugin import title
 _SECONDS_PER_CALL = 0.1
 
 
+def floor_values(floor: ChargeFloor, sites: Indices, demands: Floats) -> Floats:
+    """The lowest piece that covers each demand; `inf` where none does."""
+    low, high, constant, linear, quadratic = (part[sites] for part in floor)
+    demand = demands[:, None]
+    values = np.sqrt(np.maximum(0.0, constant + demand * (linear + demand * quadratic)))
+    lowest: Floats = np.where((low <= demand) & (demand <= high), values, np.inf).min(axis=1, initial=np.inf)
+    return lowest
+
+
 class Follower:
     """Asks the solver in calls short enough for time limits, and blames it by name for a bad answer."""
 
@@ -61,13 +70,24 @@ class Follower:
             raise PluginError(f"{self.title} gave a charge floor that is not finite and concave")
         return floor
 
+    def check_floor(self, sites: Indices, loads: Floats, charges: Floats) -> None:
+        """Hold a floor that is in use against true charges: with a false one, no bound means anything."""
+        if (floor := vars(self).get("floor")) is not None:
+            values = floor_values(floor, sites, loads[:, 0])
+            for row in np.flatnonzero((loads[:, 0] > 0) & np.isfinite(values) & (values > charges * (1 + 1e-7))):
+                raise PluginError(
+                    f"{self.title} gave a charge floor of {values[row]:.10g} for site "
+                    f'"{self.instance.site_ids[sites[row]]}" with load {loads[row].tolist()}, '
+                    f"where its charge is {charges[row]:.10g}"
+                )
+
     def _ask(self, sites: Indices, loads: Floats) -> Floats:
         with blame(self.title):
             policies = Policies(*self.solver.solve(self.instance, sites.copy(), loads.copy()))
             answers = np.empty((4, len(sites)))
             for row, values in enumerate(policies):
-                if row == 3 and values is None:
-                    values = self._handling_cost[sites] * answers[0]
+                if values is None:
+                    values = self._handling_cost[sites] * answers[0] if row == 3 else np.empty(())
                 if np.shape(values) != sites.shape:
                     raise PluginError(
                         f"{self.title} returned {Policies._fields[row]} of shape {np.shape(values)} "

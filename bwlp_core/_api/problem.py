@@ -69,6 +69,13 @@ class Pricer:
         """The cost after each swap, shape (incoming, outgoing)."""
         return np.column_stack([self.add_prices(sites[sites != site], incoming) for site in outgoing])
 
+    def shrink(self, sites: Indices, outgoing: Indices, count: int) -> Indices:
+        """The sites left after closing, `count` times over, the one of `outgoing` that is cheapest to close."""
+        for _ in range(count):
+            closing = outgoing[self.drop_prices(sites, outgoing).argmin()]
+            sites, outgoing = sites[sites != closing], outgoing[outgoing != closing]
+        return sites
+
     def _price_one(self, sites: Indices) -> float:
         return self.scenario.cost(sites, self.allocate(sites)) if len(sites) else math.inf
 

@@ -135,11 +135,21 @@ class Run:
             self._keep(self.sites_of([*np.delete(chosen, column), incoming[row]]))
         return prices
 
+    def shrink(self, choice: ArrayLike) -> Indices:
+        """Make a choice of too many candidates valid, by dropping the cheapest to drop again and again."""
+        chosen = self._checked(choice, 1)
+        if len(chosen) <= self.n_chosen:
+            return np.sort(chosen)
+        self._spend(sum(range(self.n_chosen + 1, len(chosen) + 1)))
+        with blame(title(self.problem)):
+            outgoing = self.scenario.candidates[chosen]
+            return self.choice_of(self.pricer.shrink(self.sites_of(chosen), outgoing, len(chosen) - self.n_chosen))
+
     def submit(self, choice: ArrayLike, *, cost: float | None = None, assignment: ArrayLike | None = None) -> float:
         """Hand in a choice that the algorithm priced by its own means, and get its true cost back.
 
         A claimed `cost` is checked. An `assignment` (a site number for each customer) is for problems in
-        which the leader chooses the allocation. This counts as no evaluation: use `checkpoint` for those.
+        which the leader chooses the allocation. This counts as no evaluation: see `count_evaluations`.
         """
         sites = self.sites_of(self._checked(choice, 1, self.n_chosen))
         allocation = None
@@ -161,11 +171,14 @@ class Run:
             )
         self._ledger.raise_bound(float(lower_bound))
 
-    def checkpoint(self, *, evaluations: int = 0, fraction: float | None = None) -> None:
-        """Count work done outside the run, say what fraction of the search is over, and stop at a limit."""
+    def count_evaluations(self, evaluations: int) -> None:
+        """Count choices that the algorithm priced by its own means."""
+        self._ledger.evaluations += int(min(evaluations, self.evaluations_left))
+
+    def checkpoint(self, *, fraction: float | None = None) -> None:
+        """Stop here if a limit is reached. `fraction` says how much of the search is over."""
         if fraction is not None:
             self._ledger.fraction = min(1.0, float(fraction))
-        self._ledger.evaluations += int(min(evaluations, self.evaluations_left))
         if self.evaluations_left <= 0:
             raise Stop("evaluation_limit")
         self._ledger.check_time()

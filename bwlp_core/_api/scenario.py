@@ -87,7 +87,8 @@ class Scenario:
         instance = self.instance
         sites = np.sort(sites)
         served = np.bincount(assignment, minlength=instance.n_sites)[sites]
-        loads = np.column_stack([np.bincount(assignment, part, instance.n_sites)[sites] for part in self.loads.T])
+        totals = [np.bincount(assignment, part, instance.n_sites)[sites] for part in self.loads.T]
+        loads = np.stack(totals, axis=1, dtype=np.float64)
         answers = self._follower.answer(sites, loads)
         pair_costs = instance.costs[assignment, np.arange(instance.n_customers)]
         breakdown = {

@@ -45,7 +45,7 @@ def carry_out(
             if error.result is None:
                 raise
             answer, failure = error.result, error
-    interrupted = delivery.deliver(_with_reading(answer, instance, reading_seconds), output)
+    interrupted = delivery.deliver(_with_reading(answer, reading_seconds), output)
     if failure:
         raise failure
     if interrupted or answer.stop_reason == "interrupted":
@@ -61,14 +61,9 @@ def _input_files(inputs: InputOptions) -> list[Path]:
     return paths + workbooks + [file for folder in folders for file in folder.iterdir() if table_meaning(file.stem)]
 
 
-def _with_reading(answer: Result | Sweep, instance: Instance, seconds: float) -> Result | Sweep:
-    """Add what only the command knows: how the data was read, and how long that and the imports took."""
+def _with_reading(answer: Result | Sweep, seconds: float) -> Result | Sweep:
+    """Add what only the command knows: how long reading the data and the imports took."""
     if isinstance(answer, Result):
-        return answer.model_copy(
-            update={"setup_seconds": answer.setup_seconds + seconds, "data_notes": list(instance.notes)}
-        )
-    rows = [
-        row.model_copy(update={"result": row.result and _with_reading(row.result, instance, seconds)})
-        for row in answer.rows
-    ]
+        return answer.model_copy(update={"setup_seconds": answer.setup_seconds + seconds})
+    rows = [row.model_copy(update={"result": row.result and _with_reading(row.result, seconds)}) for row in answer.rows]
     return answer.model_copy(update={"rows": rows})

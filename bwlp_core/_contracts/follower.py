@@ -6,6 +6,7 @@ import numpy as np
 
 from bwlp_core._api.arrays import Floats, Indices
 from bwlp_core._api.follower import Follower
+from bwlp_core._api.follower import floor_values
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.lower_level import ChargeFloor, ChargeKernel, LowerLevelSolver
 from bwlp_core._api.scenario import Scenario
@@ -43,15 +44,6 @@ def check_lower_level(
         network = scenario._network(np.arange(instance.n_sites), instance.costs.argmin(axis=0))
         if network.fault is None:
             describe.warehouses(scenario, network, with_details=True)
-
-
-def floor_values(floor: ChargeFloor, sites: Indices, demands: Floats) -> Floats:
-    """The lowest piece that covers each demand; `inf` where none does."""
-    low, high, constant, linear, quadratic = (part[sites] for part in floor)
-    demand = demands[:, None]
-    values = np.sqrt(np.maximum(0.0, constant + demand * (linear + demand * quadratic)))
-    lowest: Floats = np.where((low <= demand) & (demand <= high), values, np.inf).min(axis=1, initial=np.inf)
-    return lowest
 
 
 def kernel_charges(kernel: ChargeKernel, sites: Indices, loads: Floats) -> Floats:

@@ -21,7 +21,7 @@ from bwlp_core._api.scenario import Scenario
 from bwlp_core._engine import describe
 from bwlp_core._engine.settings import Setup
 
-_BOUND_GRACE = 0.3  # seconds past the time limit by which the bounding step ends
+_BOUND_GRACE = 0.4  # seconds past the time limit by which the bounding step ends
 _WHAT_IF_GRACE = 0.6  # and likewise the pricing of replacements
 _WHAT_IF_SECONDS = 10.0
 
@@ -49,7 +49,7 @@ class Job:
             with self._follower_stops_at(self.ledger.check_time), blame(title(self.setup.algorithm)):
                 if run.n_chosen in (0, run.n_candidates) and not self.setup.algorithm.deterministic:
                     self._price_the_only_choice()
-                elif self.setup.algorithm.search(run) is not None:  # type: ignore[func-returns-value]
+                elif self.setup.algorithm.search(run) is not None:
                     raise PluginError(
                         f"{title(self.setup.algorithm)} returned a value from search(); "
                         "hand choices to run.price() or run.submit() instead"
@@ -80,6 +80,7 @@ class Job:
                         ledger.cost,
                         lambda: ledger.clock.interrupted or ledger.clock.seconds > deadline,
                     )
+                    self._check_floor()
                     if value is not None:
                         Run(self.pricer, self.run.rng, ledger, title(bound)).prove(value)
             except PluginError as error:
@@ -102,6 +103,7 @@ class Job:
         """Hold the best network, which the plain path costed, against the problem's own plain rule."""
         best, problem = self.ledger.best, self.setup.problem
         assert best is not None
+        self._check_floor()
         if not problem.chooses_allocation:
             plain = self.scenario._network(best.sites, Pricer(problem, self.scenario).allocate(best.sites))
             if not math.isclose(plain.cost, best.cost, rel_tol=1e-9):
@@ -143,11 +145,16 @@ class Job:
             "keep_open": [ids[site] for site in scenario.kept_open],
             "keep_closed": [ids[site] for site in scenario._kept_closed],
             "notes": ledger.notes + describe.remarks(scenario, warehouses),
+            "data_notes": list(instance.notes),
             "statistics": dict(ledger.statistics),
             "replacements": self.replacements,
             "geography": describe.geography(instance) if details else None,
         }
         return Result.model_validate(fields | more)
+
+    def _check_floor(self) -> None:
+        if (best := self.ledger.best) is not None:
+            self.scenario._follower.check_floor(best.sites, best.loads, best.answers[3])
 
     def _price_the_only_choice(self) -> None:
         self.run.price(np.arange(self.run.n_chosen))

@@ -5,14 +5,15 @@ import numbers
 import secrets
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from bwlp_core._api.algorithm import Algorithm
 from bwlp_core._api.bound import Bound
-from bwlp_core._api.errors import InfeasibleError, InputError, PluginError, blame, listed
+from bwlp_core._api.clock import log
+from bwlp_core._api.errors import BwlpError, InfeasibleError, InputError, PluginError, blame, listed
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.ledger import Ledger, Progress
 from bwlp_core._api.lower_level import LowerLevelSolver
@@ -73,10 +74,10 @@ def solve(
     _check_numbers(seed, time_limit, max_evaluations, gap_tolerance, threads)
     registry = registry or installed()
     setup = configure(registry, algorithm, lower_level, problem, parameters)
-    bounds = [build(plugin, {}) for plugin in registry.all(Bound)] if bound else []
-    for plugin in (*setup, *bounds):
+    for plugin in setup:
         with blame(title(plugin)):
             plugin.prepare()
+    bounds = list(_usable_bounds(registry)) if bound else []
     scenario = Scenario(
         instance,
         setup.lower_level,
@@ -155,6 +156,19 @@ def evaluate(
         registry=registry,
     )
     return result.model_copy(update={"seed": None})
+
+
+def _usable_bounds(registry: Registry) -> Iterator[Bound]:
+    """Nobody chose these plugins, so one that fails costs only a warning."""
+    for plugin in registry.all(Bound):
+        try:
+            with blame(title(plugin)):
+                bound = build(plugin, {})
+                bound.prepare()
+        except BwlpError as error:
+            log.warning("%s", error)
+        else:
+            yield bound
 
 
 def _check_numbers(seed: Any, time_limit: Any, max_evaluations: Any, gap_tolerance: Any, threads: Any) -> None:

@@ -1,9 +1,11 @@
 """The problem that the thesis's algorithms solve."""
 
+import importlib
+
 import numpy as np
 from numpy.typing import NDArray
 
-from bwlp_core import Problem, Scenario
+from bwlp_core import Pricer, Problem, Scenario
 
 
 class Nearest(Problem):
@@ -14,3 +16,11 @@ class Nearest(Problem):
 
     def allocate(self, scenario: Scenario, sites: NDArray[np.int64]) -> NDArray[np.int64]:
         return sites[scenario.instance.costs[sites].argmin(axis=0)]
+
+    def prepare(self) -> None:
+        importlib.import_module("bwlp_plugins._compiled.pricer")
+
+    def pricer(self, scenario: Scenario) -> Pricer:
+        from bwlp_plugins._compiled.pricer import NearestPricer
+
+        return NearestPricer(self, scenario)

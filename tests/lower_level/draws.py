@@ -3,7 +3,8 @@
 import numpy as np
 
 from bwlp_core import Instance, LowerLevelSolver, discover
-from bwlp_core._contracts.follower import floor_values, kernel_charges
+from bwlp_core._api.follower import floor_values
+from bwlp_core._contracts.follower import kernel_charges
 
 REGISTRY = discover()
 COSTS = ("handling_cost", "order_cost", "holding_cost", "backorder_cost", "backorder_time_cost")

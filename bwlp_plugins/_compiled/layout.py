@@ -1,0 +1,135 @@
+"""A set of open sites, with each customer's nearest and second-nearest among them.
+
+Open sites sit in slots 1 to `size`. Slot 0 is nobody: it serves, at the penalty, whoever has no other site.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bwlp_plugins._compiled.charges import less, settle
+from bwlp_plugins._compiled.model import Batch, Model
+from bwlp_plugins._jit import Array, Floats, helper, inlined, vectorised
+
+
+class Layout(NamedTuple):
+    site: Array
+    first: Array
+    second: Array
+    first_cost: Floats
+    second_cost: Floats
+    loss: Floats
+    """Per slot, the change in fixed and assignment cost if it closes."""
+    charge: Floats
+    load: Floats
+    fallback: Floats
+    """[a, b] is the load that moves from slot a to slot b if a closes."""
+
+
+def new_layout(model: Model, size: int) -> Layout:
+    customers, width = model.loads.shape
+    return Layout(
+        site=np.full(size + 1, -1, dtype=np.int64),
+        first=np.zeros(customers, dtype=np.uint32),
+        second=np.zeros(customers, dtype=np.uint32),
+        first_cost=np.zeros(customers),
+        second_cost=np.zeros(customers),
+        loss=np.zeros(size + 1),
+        charge=np.zeros(size + 1),
+        load=np.zeros((size + 1, width)),
+        fallback=np.zeros((size + 1, size + 1, width)),
+    )
+
+
+@helper
+def assign(model: Model, layout: Layout, sites: Array) -> None:
+    """Open `sites`, which are sorted so that the first to be met wins a tie."""
+    first, second, first_cost, second_cost = layout.first, layout.second, layout.first_cost, layout.second_cost
+    for j in range(len(first)):
+        first[j], second[j], first_cost[j], second_cost[j] = 0, 0, model.penalty, model.penalty
+    for position in range(len(sites)):
+        layout.site[position + 1] = sites[position]
+        _offer_to_all(model.costs[sites[position]], np.uint32(position + 1), first, second, first_cost, second_cost)
+
+
+@vectorised
+def _offer_to_all(
+    row: Floats, slot: np.uint32, first: Array, second: Array, first_cost: Floats, second_cost: Floats
+) -> None:
+    for j in range(len(row)):
+        cost, best, next_best, best_slot, next_slot = row[j], first_cost[j], second_cost[j], first[j], second[j]
+        wins, next_slot = cost < best, slot if cost < next_best else next_slot
+        first[j], second[j] = (slot, best_slot) if wins else (best_slot, next_slot)
+        first_cost[j], loser = (cost, best) if wins else (best, cost)
+        second_cost[j] = loser if loser < next_best else next_best
+
+
+@inlined
+def offer(layout: Layout, j: int, slot: int, cost: float) -> None:
+    """Make a slot customer j's first or second if it is better; the lower site wins a tie."""
+    if cost > layout.second_cost[j]:
+        return
+    site = layout.site[slot]
+    if cost < layout.first_cost[j] or (cost == layout.first_cost[j] and site < layout.site[layout.first[j]]):
+        layout.second[j], layout.second_cost[j] = layout.first[j], layout.first_cost[j]
+        layout.first[j], layout.first_cost[j] = slot, cost
+    elif cost < layout.second_cost[j] or site < layout.site[layout.second[j]]:
+        layout.second[j], layout.second_cost[j] = slot, cost
+
+
+@inlined
+def forget(model: Model, layout: Layout, j: int) -> None:
+    layout.first[j], layout.second[j] = 0, 0
+    layout.first_cost[j], layout.second_cost[j] = model.penalty, model.penalty
+
+
+@inlined
+def reassign(model: Model, layout: Layout, size: int, j: int) -> None:
+    forget(model, layout, j)
+    for slot in range(1, size + 1):
+        offer(layout, j, slot, model.costs[layout.site[slot], j])
+
+
+@inlined
+def enter(model: Model, layout: Layout, j: int) -> None:
+    """Add customer j to the sums of its first slot."""
+    first, second = layout.first[j], layout.second[j]
+    layout.loss[first] += layout.second_cost[j] - layout.first_cost[j]
+    for part in range(model.loads.shape[1]):
+        layout.load[first, part] += model.loads[j, part]
+        layout.fallback[first, second, part] += model.loads[j, part]
+
+
+@inlined
+def leave(model: Model, layout: Layout, j: int) -> None:
+    """The inverse of `enter`."""
+    first, second = layout.first[j], layout.second[j]
+    layout.loss[first] -= layout.second_cost[j] - layout.first_cost[j]
+    for part in range(model.loads.shape[1]):
+        layout.load[first, part] = less(layout.load[first, part], model.loads[j, part])
+        layout.fallback[first, second, part] = less(layout.fallback[first, second, part], model.loads[j, part])
+
+
+@helper
+def tally(model: Model, batch: Batch, layout: Layout, size: int) -> float:
+    """Work out every slot's sums and charge afresh, and return the layout's price."""
+    price = 0.0
+    for slot in range(size + 1):
+        fixed = model.fixed_cost[layout.site[slot]] if slot else 0.0
+        price += fixed
+        layout.loss[slot], layout.charge[slot] = -fixed, 0.0
+        for part in range(model.loads.shape[1]):
+            layout.load[slot, part] = 0.0
+            for other in range(size + 1):
+                layout.fallback[slot, other, part] = 0.0
+    for j in range(len(layout.first)):
+        price += layout.first_cost[j]
+        enter(model, layout, j)
+    for slot in range(1, size + 1):
+        batch.site[slot - 1], batch.target[slot - 1] = layout.site[slot], slot
+        for part in range(model.loads.shape[1]):
+            batch.load[slot - 1, part] = layout.load[slot, part]
+    settle(model, batch, size, layout.charge)
+    for slot in range(1, size + 1):
+        price += layout.charge[slot]
+    return price

@@ -1,0 +1,157 @@
+"""Raising the Lagrangian bound of one node by deflected subgradient steps."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bwlp_plugins._compiled.floor import Floor
+from bwlp_plugins._compiled.proof.dual import Customers, Dual, move, turn, value_sites
+from bwlp_plugins._compiled.proof.site import Offers
+from bwlp_plugins._compiled.proof.view import OPEN, UNDECIDED, View
+from bwlp_plugins._jit import Array, Floats, inlined, kernel
+
+_ROUNDING = 1e-12  # of the sum of a bound's terms: far more than floating point can have lost
+
+PACE = np.dtype(
+    [(name, np.float64) for name in ("bound", "step", "blend", "enough", "weight", "shrink", "grow", "pull", "mix", "cap", "nf", "tol")]
+    + [(name, np.int64) for name in ("iterations", "stalled", "patience", "work")]
+)
+
+
+class Findings(NamedTuple):
+    """What the steps at one node have shown."""
+
+    pace: Array
+    """One record of PACE."""
+    if_flipped: Floats
+    """Per site, the best bound for the networks in which it is closed [0], and open [1]."""
+    openness: Floats
+    """Per site, a weighted sum over the steps that chose it."""
+    is_chosen: Array
+    """The sites that the best multipliers chose."""
+    scratch: Floats
+
+
+@kernel
+def ascend(
+    view: View,
+    floor: Floor,
+    customers: Customers,
+    dual: Dual,
+    offers: Offers,
+    findings: Findings,
+    nearest: bool,
+    wanted: int,
+    cutoff: float,
+    target: float,
+    iterations: int,
+    work: int,
+) -> None:
+    """Step towards `target` until the bound reaches `cutoff`, or a counter its limit.
+
+    `wanted` of the undecided sites must open.
+    """
+    pace = findings.pace[0]
+    while pace.iterations < iterations and pace.work < work and pace.bound < cutoff and pace.step > 0.0:
+        gap = target - pace.bound if pace.iterations else 0.0
+        tolerance = pace.tol * min(gap, abs(pace.bound)) * min(pace.step, 1.0) / (wanted + 10) if pace.iterations else 0.0
+        rest, size, scanned = value_sites(view, floor, customers, dual, offers, nearest, tolerance, pace.enough)
+        worst_in, best_out = _choose(view, dual, findings.scratch, wanted)
+        bound = rest
+        for site in range(len(dual.value)):
+            if dual.is_chosen[site]:
+                bound, size = bound + dual.value[site], size + abs(dual.value[site]) + view.base_cost[site]
+        bound -= _ROUNDING * size
+        pace.iterations, pace.work = pace.iterations + 1, pace.work + 2 * scanned + 8 * len(dual.value)
+        pace.enough = best_out + gap
+        weight = float(pace.iterations) ** 2
+        pace.weight += weight
+        _record(view, dual, findings, bound, worst_in, best_out, weight)
+        blend = pace.blend if pace.iterations > 1 else 1.0
+        norm, direction_norm = turn(view, floor, customers, dual, offers, nearest, blend, weight)
+        if norm == 0.0:  # the relaxed solution is feasible, so no multipliers are better
+            pace.step = 0.0
+        else:
+            aim = min(target, pace.bound + abs(pace.bound) + 0.01 * size + 1e-300)
+            length = pace.step * (aim - pace.bound + pace.mix * (pace.bound - bound)) / max(direction_norm, pace.nf * pace.blend * norm)
+            move(view, customers, dual, min(length, 1e100), pace.pull)
+
+
+@inlined
+def _record(
+    view: View, dual: Dual, findings: Findings, bound: float, worst_in: float, best_out: float, weight: float
+) -> None:
+    pace = findings.pace[0]
+    for site in range(len(dual.value)):
+        findings.openness[site] += weight * dual.is_chosen[site]
+        if view.status[site] == UNDECIDED:
+            side = 0 if dual.is_chosen[site] else 1
+            extra = dual.value[site] - worst_in if side else best_out - dual.value[site]
+            findings.if_flipped[side, site] = max(findings.if_flipped[side, site], bound + extra * (1 - _ROUNDING))
+    if bound > pace.bound:
+        pace.bound, pace.stalled = bound, 0
+        pace.step = min(pace.cap, pace.step * pace.grow)
+        for site in range(len(dual.value)):
+            findings.is_chosen[site] = dual.is_chosen[site]
+        for j in range(len(dual.price)):
+            dual.best_price[j] = dual.price[j]
+            for entry in range(view.start[j], view.start[j] + dual.tolled[j]):
+                dual.best_toll[entry] = dual.toll[entry]
+    else:
+        pace.stalled += 1
+        if pace.stalled >= pace.patience:
+            pace.step, pace.stalled = pace.step * pace.shrink, 0
+
+
+@inlined
+def _choose(view: View, dual: Dual, scratch: Floats, wanted: int) -> tuple[float, float]:
+    """Choose the open sites and the `wanted` best undecided ones; return the last value in and the first out."""
+    count = np.int64(0)
+    for site in range(len(dual.value)):
+        scratch[count] = dual.value[site]
+        count += view.status[site] == UNDECIDED
+    worst_in, best_out = _select(scratch, count, wanted - 1) if wanted else -np.inf, np.inf
+    ties = wanted
+    for position in range(count):
+        ties -= scratch[position] < worst_in
+    for site in range(len(dual.value)):
+        chosen, value = view.status[site] == OPEN, dual.value[site]
+        if view.status[site] == UNDECIDED:
+            chosen = value < worst_in or (value == worst_in and ties > 0)
+            ties -= value == worst_in
+            if not chosen:
+                best_out = min(best_out, value)
+        dual.is_chosen[site] = chosen
+    return worst_in, best_out
+
+
+@inlined
+def _select(values: Floats, count: int, rank: int) -> float:
+    """The value of this rank among the first `count`, by Hoare's quickselect."""
+    low, high = 0, count - 1
+    while low < high:
+        pivot, left, right = values[rank], low, high
+        while left <= right:
+            while values[left] < pivot:
+                left += 1
+            while values[right] > pivot:
+                right -= 1
+            if left <= right:
+                values[left], values[right] = values[right], values[left]
+                left, right = left + 1, right - 1
+        low, high = left if right < rank else low, right if rank < left else high
+    return float(values[rank])
+
+
+@kernel
+def load_tolls(view: View, dual: Dual, origins: Array, tolls: Floats) -> None:
+    """Clear the dual's tolls and directions, then set the tolls given by sorted index in the ranking."""
+    given = 0
+    for j in range(len(dual.price)):
+        dual.tolled[j], dual.price_direction[j] = 0, 0.0
+        for entry in range(view.start[j], view.start[j + 1] if len(dual.toll) else 0):
+            dual.toll[entry], dual.toll_direction[entry], dual.best_toll[entry] = 0.0, 0.0, 0.0
+            while given < len(origins) and origins[given] < view.origin[entry]:
+                given += 1
+            if given < len(origins) and origins[given] == view.origin[entry]:
+                dual.toll[entry], dual.tolled[j] = tolls[given], entry - view.start[j] + 1

@@ -1,0 +1,157 @@
+"""The relaxation of one node at a time, over arrays that all nodes share."""
+
+import dataclasses
+import os
+from typing import NamedTuple
+
+import numpy as np
+
+from bwlp_core import Problem, Scenario
+from bwlp_plugins._compiled.floor import no_floor, tidy_floor
+from bwlp_plugins._compiled.proof.ascent import PACE, Findings, ascend, load_tolls
+from bwlp_plugins._compiled.proof.dual import Customers, Dual
+from bwlp_plugins._compiled.proof.ranking import Ranking, without
+from bwlp_plugins._compiled.proof.site import new_offers
+from bwlp_plugins._compiled.proof.view import CLOSED, OPEN, UNDECIDED, new_view, restrict
+from bwlp_plugins._jit import Array, Floats
+
+K = lambda n, d: type(d)(os.environ.get(n, d))
+
+
+class Multipliers(NamedTuple):
+    price: Floats
+    toll_origin: Array
+    toll: Floats
+
+
+@dataclasses.dataclass
+class Node:
+    """A part of the search space, a bound for it, and the multipliers to start from."""
+
+    bound: float
+    status: Array
+    multipliers: Multipliers
+    forced: tuple[tuple[int, int], ...] = ()
+    """Pairs of customer and site."""
+    banned: tuple[int, ...] = ()
+    """Entries of the ranking."""
+
+
+class Relaxation:
+    def __init__(self, scenario: Scenario, problem: Problem, ranking: Ranking) -> None:
+        self.scenario, self.ranking = scenario, ranking
+        self.floor = tidy_floor(scenario) or no_floor()
+        # With no charges and no ban on idle sites, no allocation is cheaper than the nearest.
+        self.nearest = problem.serves_nearest or (not scenario.has_inventory and scenario.allow_idle)
+        n_sites, n_customers = scenario.instance.costs.shape
+        pairs = len(ranking.site) if len(self.floor.start) else 0
+        self.customers = self._describe_customers()
+        self.view = new_view(ranking, n_sites)
+        self.offers = new_offers(n_sites, pairs)
+        self.dual = Dual(
+            price=np.zeros(n_customers),
+            price_direction=np.zeros(n_customers),
+            best_price=np.zeros(n_customers),
+            best_toll=np.zeros(pairs),
+            toll=np.zeros(pairs),
+            toll_direction=np.zeros(pairs),
+            tolled=np.zeros(n_customers, dtype=np.int64),
+            scanned=np.zeros(n_customers, dtype=np.int64),
+            value=np.zeros(n_sites),
+            is_chosen=np.zeros(n_sites, dtype=np.bool_),
+            share=np.zeros(n_sites),
+            usage=np.zeros(pairs if problem.chooses_allocation else 0),
+        )
+        self.findings = Findings(
+            pace=np.zeros(1, dtype=PACE),
+            if_flipped=np.zeros((2, n_sites)),
+            openness=np.zeros(n_sites),
+            is_chosen=np.zeros(n_sites, dtype=np.bool_),
+            scratch=np.zeros(n_sites + 1),
+        )
+        self.pace = self.findings.pace[0]
+        self._wanted = 0
+
+    def root(self) -> Node:
+        scenario = self.scenario
+        status = np.full(scenario.instance.n_sites, CLOSED, dtype=np.int8)
+        status[scenario.candidates], status[scenario.kept_open] = UNDECIDED, OPEN
+        price = self._cost_at_rank(0.5) + self._typical_charges()
+        return Node(0.0, status, Multipliers(price, np.zeros(0, dtype=np.uint32), np.zeros(0)))
+
+    def enter(self, node: Node) -> bool:
+        """Make the node the present one, and decide the sites that it leaves no choice about. False: it is empty."""
+        view, status = self.view, self.view.status
+        forced = np.full(len(view.beyond), -1)
+        for customer, site in node.forced:
+            forced[customer] = site
+        banned = np.zeros(len(self.ranking.site), dtype=np.bool_)
+        banned[list(node.banned)] = True
+        status[:] = node.status
+        fixed_cost = self.scenario.instance.sites["fixed_cost"]
+        while True:
+            if not restrict(self.ranking, view, fixed_cost, self.customers.demand, forced, banned, self.nearest):
+                return False
+            undecided = np.count_nonzero(status == UNDECIDED)
+            self._wanted = self.scenario.p - np.count_nonzero(status == OPEN)
+            if not 0 <= self._wanted <= undecided:
+                return False
+            if not undecided or 0 < self._wanted < undecided:
+                break
+            status[status == UNDECIDED] = OPEN if self._wanted else CLOSED
+        node.status = status.copy()
+        self.offers.start[1:] = view.entries[:-1].cumsum()
+        self.dual.price[:] = node.multipliers.price
+        load_tolls(view, self.dual, node.multipliers.toll_origin, node.multipliers.toll)
+        self.dual.usage[: view.start[-1]] = 0
+        self.findings.if_flipped[:] = node.bound
+        self.findings.openness[:] = 0
+        self.pace["work"] += 30_000 + 3 * view.start[-1]
+        for name, value in {"bound": -np.inf, "enough": np.inf, "weight": 0, "iterations": 0, "stalled": 0}.items():
+            self.pace[name] = value
+        return True
+
+    def ascend(self, cutoff: float, target: float, iterations: int, work: int) -> None:
+        parts = (self.view, self.floor, self.customers, self.dual, self.offers, self.findings)
+        ascend(*parts, self.nearest, int(self._wanted), cutoff, target, iterations, work)
+
+    def best_multipliers(self) -> Multipliers:
+        dual, view = self.dual, self.view
+        counts = dual.tolled
+        entries = np.repeat(view.start[:-1] - counts.cumsum() + counts, counts) + np.arange(counts.sum())
+        entries = entries[dual.best_toll[entries] > 0]
+        return Multipliers(dual.best_price.copy(), view.origin[entries], dual.best_toll[entries])
+
+    def forget_closed_sites(self, root: Node) -> None:
+        """Shorten the ranking for good. Only the root may be waiting."""
+        if not (root.status == CLOSED).any():
+            return
+        dropped = root.status[self.ranking.site] == CLOSED
+        self.ranking, moved = without(self.ranking, dropped)
+        price, origin, toll = root.multipliers
+        kept = ~dropped[origin]
+        root.multipliers = Multipliers(price, moved[origin[kept]].astype(np.uint32), toll[kept])
+
+    def _describe_customers(self) -> Customers:
+        floor, demand = self.floor, np.array(self.scenario.loads[:, 0])
+        allowance = np.zeros(len(demand))
+        if len(floor.start):
+            allowance = np.minimum(floor.peak.max(), floor.jump.max() - floor.slope.min() * demand)
+        spread = self._cost_at_rank(1.0) - self._cost_at_rank(0.0) + self._typical_charges()
+        spread = spread / spread.mean() if spread.any() else spread
+        return Customers(demand, allowance, (spread + K("SC0", 0.05)) ** K("SCP", 1.0))
+
+    def _cost_at_rank(self, open_sites: float) -> Floats:
+        """Each customer's cost so far down its list that this many open sites are expected before it."""
+        ranking, rank = self.ranking, int(open_sites * self.scenario.instance.n_sites / self.scenario.p)
+        entries = np.minimum(ranking.start[:-1] + rank, ranking.start[1:] - 1)
+        costs, listed = ranking.beyond.copy(), ranking.start[:-1] < ranking.start[1:]
+        costs[listed] = ranking.cost[entries[listed]]
+        return costs
+
+    def _typical_charges(self) -> Floats:
+        """A rough share of the charge for each customer, at the p sites where it is lowest."""
+        p = self.scenario.p
+        rate = np.sort(self.floor.rate)[:p].mean() * np.sqrt(p) if len(self.floor.start) else 0.0
+        shares: Floats = rate * self.scenario.loads[:, 0]
+        return shares

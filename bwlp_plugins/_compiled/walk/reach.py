@@ -1,0 +1,85 @@
+"""Lists of the nearby pairs, so that a swap touches only the customers around it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bwlp_plugins._compiled.model import Model
+from bwlp_plugins._jit import Array, Floats, kernel, vectorised
+
+_OPEN_SITES_IN_REACH = 5
+_LEAST_SITES = 4 * _OPEN_SITES_IN_REACH  # with fewer open, scanning whole rows is as quick and needs no memory
+_MOST_PAIRS = 30_000_000
+
+
+class Reach(NamedTuple):
+    """The pairs that cost at most the customer's `limit`, by site and by customer. Empty: use whole rows."""
+
+    limit: Floats
+    site_start: Array
+    customer: Array
+    customer_cost: Floats
+    customer_start: Array
+    site: Array
+
+
+def everything(model: Model) -> Reach:
+    starts, members = np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.uint32)
+    return Reach(np.full(len(model.loads), np.inf), starts, members, np.zeros(0), starts, members)
+
+
+def around(model: Model, sites: Array) -> Reach:
+    """Let each customer reach as far as the first few of these open sites, which follows the density of the data."""
+    if len(sites) < _LEAST_SITES:
+        return everything(model)
+    lowest = np.full((_OPEN_SITES_IN_REACH, len(model.loads)), model.penalty)
+    _keep_lowest(model.costs, sites, lowest)
+    limit = lowest[-1]
+    site_start, customer_start = np.zeros(len(model.costs) + 1, np.int64), np.zeros(len(limit) + 1, np.int64)
+    _count(model.costs, limit, site_start[1:], customer_start[1:])
+    if (pairs := int(site_start.sum())) > _MOST_PAIRS:
+        return everything(model)
+    members = (np.empty(pairs + 1, dtype=np.uint32) for _ in range(2))
+    reach = Reach(limit, site_start.cumsum(), next(members), np.empty(pairs), customer_start.cumsum(), next(members))
+    _fill(model.costs, reach, reach.customer_start.copy())
+    return reach
+
+
+@kernel
+def _keep_lowest(costs: Floats, sites: Array, lowest: Floats) -> None:
+    for site in sites:
+        for j in range(costs.shape[1]):
+            cost, rank = costs[site, j], _OPEN_SITES_IN_REACH - 1
+            if cost < lowest[rank, j]:
+                while rank and lowest[rank - 1, j] > cost:
+                    lowest[rank, j], rank = lowest[rank - 1, j], rank - 1
+                lowest[rank, j] = cost
+
+
+@kernel
+def _count(costs: Floats, limit: Floats, by_site: Array, by_customer: Array) -> None:
+    for site in range(len(costs)):
+        by_site[site] = _count_row(costs[site], limit, by_customer)
+
+
+@vectorised
+def _count_row(row: Floats, limit: Floats, by_customer: Array) -> int:
+    count = 0
+    for j in range(len(row)):
+        within = row[j] <= limit[j]
+        count += within
+        by_customer[j] += within
+    return count
+
+
+@kernel
+def _fill(costs: Floats, reach: Reach, next_free: Array) -> None:
+    for site in range(len(costs)):
+        end = np.uint64(reach.site_start[site])
+        for j in range(len(reach.limit)):
+            reach.customer[end] = j
+            end += np.uint64(costs[site, j] <= reach.limit[j])
+        for pair in range(reach.site_start[site], reach.site_start[site + 1]):
+            j = reach.customer[pair]
+            reach.customer_cost[pair], reach.site[next_free[j]] = costs[site, j], site
+            next_free[j] += 1

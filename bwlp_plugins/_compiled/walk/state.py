@@ -1,0 +1,105 @@
+"""Everything that a local search keeps between two calls."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bwlp_plugins._compiled.layout import Layout
+from bwlp_plugins._jit import Array, Floats, inlined
+
+BLOCK = 32  # incoming sites examined before the best swap among them is made
+OPTIONS = 4  # outgoing sites priced exactly for each of them
+
+COUNTERS = np.dtype(
+    [(name, np.float64) for name in ("cost", "accepted_cost", "best_cost", "temperature")]
+    + [(name, np.int64) for name in ("random", "head", "queued", "changed", "far", "banned", "sweeping")]
+    + [(name, np.int64) for name in ("work", "examined", "kicks", "sweep_due", "thorough", "k1", "k2", "k3")]
+)
+
+
+class Trail(NamedTuple):
+    counters: Array
+    """One record of COUNTERS."""
+    is_candidate: Array
+    slot_of: Array
+    """Per site, its slot, or 0 if it is closed."""
+    last_change: Floats
+    """Per site, what adding it did to the location cost when it was last examined."""
+    queue: Array
+    """A ring of closed sites to examine."""
+    is_queued: Array
+    changed: Array
+    """The slots that won or lost customers in the last swap."""
+    is_changed: Array
+    far: Array
+    """The customers whose second site is out of reach, and so are on no site's list."""
+    is_far: Array
+    banned: Array
+    """The sites that the last kick closed. They may not return until the next sweep."""
+    kicked_at: Array
+    """Per slot, the number of the kick that last filled it."""
+    accepted: Array
+    best: Array
+    affected: Array
+    is_affected: Array
+    move_site: Array
+    move_slot: Array
+    move_change: Floats
+
+
+def new_trail(layout: Layout, n_sites: int, candidates: Array, seed: int) -> Trail:
+    slots, customers = len(layout.site), len(layout.first)
+    counters = np.zeros(1, dtype=COUNTERS)
+    counters["random"] = seed
+    return Trail(
+        counters=counters,
+        is_candidate=np.isin(np.arange(n_sites), candidates),
+        slot_of=np.zeros(n_sites, dtype=np.int64),
+        last_change=np.zeros(n_sites),
+        queue=np.zeros(n_sites, dtype=np.int64),
+        is_queued=np.zeros(n_sites, dtype=np.bool_),
+        changed=np.zeros(slots, dtype=np.int64),
+        is_changed=np.zeros(slots, dtype=np.bool_),
+        far=np.zeros(customers, dtype=np.uint32),
+        is_far=np.zeros(customers, dtype=np.bool_),
+        banned=np.zeros(slots, dtype=np.int64),
+        kicked_at=np.full(slots, -1, dtype=np.int64),
+        accepted=np.zeros(slots, dtype=np.int64),
+        best=np.zeros(slots, dtype=np.int64),
+        affected=np.zeros(customers + 1, dtype=np.uint32),
+        is_affected=np.zeros(customers, dtype=np.bool_),
+        move_site=np.zeros(BLOCK * OPTIONS + 1, dtype=np.int64),
+        move_slot=np.zeros(BLOCK * OPTIONS + 1, dtype=np.int64),
+        move_change=np.zeros(BLOCK * OPTIONS + 1),
+    )
+
+
+@inlined
+def uniform(counters: Array) -> float:
+    """A number in [0, 1) from a linear congruential generator, with Knuth's 64-bit constants."""
+    state = counters[0]
+    state.random = state.random * 6364136223846793005 + 1442695040888963407
+    return float((state.random >> 16) & (2**48 - 1)) / 2**48
+
+
+@inlined
+def below(counters: Array, limit: int) -> int:
+    return int(uniform(counters) * limit)
+
+
+@inlined
+def enqueue(trail: Trail, site: int) -> None:
+    state = trail.counters[0]
+    if trail.is_candidate[site] and not trail.is_queued[site] and trail.slot_of[site] == 0:
+        trail.queue[(state.head + state.queued) % len(trail.queue)] = site
+        trail.is_queued[site] = True
+        state.queued += 1
+
+
+@inlined
+def dequeue(trail: Trail) -> int:
+    state = trail.counters[0]
+    site: int = trail.queue[state.head]
+    state.head, state.queued = (state.head + 1) % len(trail.queue), state.queued - 1
+    trail.is_queued[site] = False
+    return site

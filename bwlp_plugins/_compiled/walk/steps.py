@@ -1,0 +1,180 @@
+"""The loop of the iterated local search: descend, accept or go back, kick."""
+
+import math
+
+import numpy as np
+
+from bwlp_plugins._compiled.layout import Layout, assign, tally
+from bwlp_plugins._compiled.model import Batch, Model
+from bwlp_plugins._compiled.moves import Effect
+from bwlp_plugins._compiled.walk.descent import IMPROVEMENT, best_of_block
+from bwlp_plugins._compiled.walk.neighbours import find_neighbours
+from bwlp_plugins._compiled.walk.reach import Reach
+from bwlp_plugins._compiled.walk.state import Trail, below, enqueue, uniform
+from bwlp_plugins._compiled.walk.swap import swap
+from bwlp_plugins._jit import Array, Floats, helper, inlined, kernel
+
+
+@kernel
+def start_at(model: Model, batch: Batch, layout: Layout, trail: Trail, sites: Array) -> None:
+    """Open these sites, and queue all the others."""
+    state = trail.counters[0]
+    assign(model, layout, sites)
+    for site in range(len(trail.slot_of)):
+        trail.slot_of[site] = 0
+    for slot in range(1, len(layout.site)):
+        trail.slot_of[layout.site[slot]] = slot
+    state.accepted_cost = state.best_cost = np.inf
+    _begin_sweep(trail)
+
+
+@kernel
+def advance(
+    model: Model,
+    batch: Batch,
+    layout: Layout,
+    effect: Effect,
+    reach: Reach,
+    trail: Trail,
+    near: Array,
+    near_cost: Floats,
+    work: int,
+    examined: int,
+    kicks: int,
+) -> bool:
+    """Search until one of the three counters passes its limit. Return whether it was that of the kicks."""
+    state, size = trail.counters[0], len(layout.site) - 1
+    fresh = tally(model, batch, layout, size)  # sums that are updated in place drift
+    state.cost, finished = fresh, False
+    while state.work < work and state.examined < examined and not finished:
+        if state.queued:
+            move = best_of_block(model, batch, layout, effect, reach, trail)
+            if move >= 0:
+                slot, before = trail.move_slot[move], state.cost
+                leaving = layout.site[slot]
+                swap(model, batch, layout, reach, trail, trail.move_site[move], slot)
+                if state.cost < before - IMPROVEMENT * abs(before):
+                    _queue_around(model, layout, reach, trail, near, near_cost)
+                else:  # customers out of reach made the move look better than it is
+                    swap(model, batch, layout, reach, trail, leaving, slot)
+        elif state.thorough and not state.sweeping:
+            _begin_sweep(trail)
+        else:
+            _keep_if_best(layout, trail)
+            _accept_or_return(model, batch, layout, reach, trail)
+            if state.work >= state.sweep_due and not state.sweeping:
+                _begin_sweep(trail)
+            elif state.kicks >= kicks:
+                finished = True
+            else:
+                _kick(model, batch, layout, reach, trail, near, near_cost)
+    _keep_if_best(layout, trail)
+    return finished
+
+
+@helper
+def _begin_sweep(trail: Trail) -> None:
+    """Queue every closed site, in an order that scatters neighbours, and lift the last kick's bans."""
+    state, count = trail.counters[0], len(trail.slot_of)
+    offset = below(trail.counters, count)
+    for position in range(count):
+        enqueue(trail, (offset + position * 1_000_000_007) % count)
+    state.sweeping, state.banned = state.work + 1, 0
+
+
+@helper
+def _queue_around(model: Model, layout: Layout, reach: Reach, trail: Trail, near: Array, near_cost: Floats) -> None:
+    for position in range(trail.counters[0].changed):
+        for rank in range(find_neighbours(model, layout, reach, trail, trail.changed[position], near, near_cost)):
+            enqueue(trail, near[rank])
+
+
+@inlined
+def _keep_if_best(layout: Layout, trail: Trail) -> None:
+    state = trail.counters[0]
+    if state.cost + IMPROVEMENT * abs(state.cost) < state.best_cost:
+        state.best_cost = state.cost
+        for slot in range(len(layout.site)):
+            trail.best[slot] = layout.site[slot]
+
+
+@inlined
+def _accept_or_return(model: Model, batch: Batch, layout: Layout, reach: Reach, trail: Trail) -> None:
+    """Keep this local optimum by the Metropolis rule, or swap back to the one that was last accepted."""
+    state, size = trail.counters[0], len(layout.site) - 1
+    if state.sweeping:
+        state.sweep_due = state.work + state.k3 * (state.work - state.sweeping)
+    allowance = -math.log(1.0 - uniform(trail.counters)) * state.temperature * state.best_cost / size
+    if state.cost > state.accepted_cost + allowance:
+        for slot in range(1, size + 1):
+            trail.is_queued[trail.accepted[slot]] = True  # the queue is empty, so its flags can be borrowed
+        free = 1
+        for position in range(1, size + 1):
+            site = trail.accepted[position]
+            if trail.slot_of[site] == 0:
+                while trail.is_queued[layout.site[free]]:
+                    free += 1
+                swap(model, batch, layout, reach, trail, site, free)
+        for slot in range(1, size + 1):
+            trail.is_queued[trail.accepted[slot]] = False
+    else:
+        for slot in range(1, size + 1):
+            trail.accepted[slot] = layout.site[slot]
+    state.accepted_cost = state.cost
+    state.work += size
+
+
+@inlined
+def _kick(
+    model: Model, batch: Batch, layout: Layout, reach: Reach, trail: Trail, near: Array, near_cost: Floats
+) -> None:
+    """Make a few swaps, good or not: either in one region, or from where a site is spare to where one is wanted."""
+    state, counters, size = trail.counters[0], trail.counters, len(layout.site) - 1
+    state.kicks, state.sweeping, state.banned = state.kicks + 1, 0, 0
+    is_local = uniform(counters) * 100 < state.k1
+    slot = 1 + below(counters, size)
+    for _ in range(min(size, 1 + below(counters, state.k2))):
+        if is_local:
+            site = _random_nearby(reach, layout, trail, slot)
+        else:
+            slot, site = _spare_slot(layout, trail), _wanted_site(trail)
+        if trail.slot_of[site] == 0 and trail.is_candidate[site] and trail.is_candidate[layout.site[slot]]:
+            trail.banned[state.banned], trail.kicked_at[slot] = layout.site[slot], state.kicks
+            state.banned += 1
+            swap(model, batch, layout, reach, trail, site, slot)
+            _queue_around(model, layout, reach, trail, near, near_cost)
+            slot = trail.changed[below(counters, state.changed)]
+
+
+@inlined
+def _random_nearby(reach: Reach, layout: Layout, trail: Trail, slot: int) -> int:
+    """A random site within reach of a random customer within reach of the slot."""
+    site, counters = layout.site[slot], trail.counters
+    if len(reach.site_start) == 0 or reach.site_start[site] == reach.site_start[site + 1]:
+        return below(counters, len(trail.slot_of))
+    j = reach.customer[reach.site_start[site] + below(counters, reach.site_start[site + 1] - reach.site_start[site])]
+    start = reach.customer_start[j]
+    return int(np.int64(reach.site[start + below(counters, reach.customer_start[j + 1] - start)]))
+
+
+@inlined
+def _spare_slot(layout: Layout, trail: Trail) -> int:
+    """The cheapest to close of a few random slots."""
+    size = len(layout.site) - 1
+    best = 1 + below(trail.counters, size)
+    for _ in range(below(trail.counters, 1 + size // 10)):
+        slot = 1 + below(trail.counters, size)
+        if layout.loss[slot] - layout.charge[slot] < layout.loss[best] - layout.charge[best]:
+            best = slot
+    return best
+
+
+@inlined
+def _wanted_site(trail: Trail) -> int:
+    """Of a few random sites, the one that saved the most when it was last examined."""
+    best = below(trail.counters, len(trail.slot_of))
+    for _ in range(below(trail.counters, 1 + len(trail.best) // 5)):
+        site = below(trail.counters, len(trail.slot_of))
+        if trail.slot_of[best] or (trail.last_change[site] < trail.last_change[best] and not trail.slot_of[site]):
+            best = site
+    return best

@@ -1,0 +1,74 @@
+"""The first ideas: some greedy on randomly perturbed costs, the rest uniformly random."""
+
+import numpy as np
+
+from bwlp_core import Run
+from bwlp_plugins._compiled.model import cost_ceiling
+from bwlp_plugins._jit import Array, Floats, kernel, vectorised
+from bwlp_plugins.algorithms._bso.groups import Idea
+
+_RANDOM_IDEAS_AT_ONCE = 500
+
+
+def first_ideas(run: Run, population: int, greedy_share: float, noise: float) -> list[Idea]:
+    ideas = []
+    for _ in range(round(population * greedy_share)):
+        choice = _greedy_choice(run, noise)
+        ideas.append(Idea(run.price(choice), tuple(choice.tolist())))
+    while count := min(population - len(ideas), _RANDOM_IDEAS_AT_ONCE):
+        keys = run.rng.random((count, run.n_candidates))
+        choices = np.sort(np.argpartition(keys, run.n_chosen - 1)[:, : run.n_chosen])
+        ideas += map(Idea, run.price_many(choices).tolist(), map(tuple, choices.tolist()))
+    return ideas
+
+
+def _greedy_choice(run: Run, noise: float) -> Array:
+    """Open, one by one, the site that lowers the perturbed fixed and assignment cost the most.
+
+    Each site sees its own window of one long row of random factors, which spares a random matrix.
+    """
+    scenario, instance, rng = run.scenario, run.scenario.instance, run.rng
+    factors = rng.uniform(1 - noise, 1 + noise, instance.n_customers + 4 * instance.n_sites)
+    offsets = rng.integers(4 * instance.n_sites, size=instance.n_sites)
+    fixed_cost = instance.sites["fixed_cost"] * rng.uniform(1 - noise, 1 + noise, instance.n_sites)
+    paid = np.full(instance.n_customers, cost_ceiling(scenario))
+    savings = np.full(instance.n_sites, -np.inf)
+    savings[scenario.candidates] = np.inf
+    for site in scenario.kept_open:
+        np.minimum(paid, instance.costs[site], out=paid)
+    sites = []
+    for _ in range(run.n_chosen):
+        run.checkpoint()
+        sites.append(_open_best(instance.costs, fixed_cost, factors, offsets, paid, savings))
+    return run.choice_of(sites)
+
+
+@kernel
+def _open_best(
+    costs: Floats, fixed_cost: Floats, factors: Floats, offsets: Array, paid: Floats, savings: Floats
+) -> int:
+    """A site's saving only falls as others open, so an old one that is not the best needs no update."""
+    best, best_saving = 0, -np.inf
+    while True:
+        site = 0
+        for other in range(len(savings)):
+            if savings[other] > savings[site]:
+                site = other
+        if savings[site] <= best_saving:
+            break
+        savings[site] = _saving(costs[site], factors[offsets[site] :], paid) - fixed_cost[site]
+        if savings[site] > best_saving:
+            best, best_saving = site, savings[site]
+    for j in range(len(paid)):
+        paid[j] = min(paid[j], costs[best, j] * factors[offsets[best] + j])
+    savings[best] = -np.inf
+    return best
+
+
+@vectorised
+def _saving(row: Floats, factors: Floats, paid: Floats) -> float:
+    saving = 0.0
+    for j in range(len(row)):
+        difference = paid[j] - row[j] * factors[j]
+        saving += difference if difference > 0.0 else 0.0
+    return saving

@@ -1,0 +1,21 @@
+"""The exact method."""
+
+import importlib
+
+from bwlp_core import Algorithm, Run
+
+
+class Exact(Algorithm):
+    """Lagrangian branch and bound, started from `ils`. It has a true bound whenever it is stopped."""
+
+    name = "exact"
+    deterministic = True
+    default_time_limit = 60.0
+
+    def prepare(self) -> None:
+        importlib.import_module("bwlp_plugins.algorithms._prover")
+
+    def search(self, run: Run) -> None:
+        from bwlp_plugins.algorithms._prover import prove
+
+        prove(run)

@@ -1,0 +1,24 @@
+"""Enumeration, as in section 4.4 of the thesis."""
+
+import importlib
+
+from bwlp_core import Algorithm, Run
+
+
+class Exhaustive(Algorithm):
+    """Every set of p sites, in order, keeping the best."""
+
+    name = "exhaustive"
+    deterministic = True
+
+    def prepare(self) -> None:
+        importlib.import_module(f"{__name__}.rounds")
+
+    def search(self, run: Run) -> None:
+        from bwlp_plugins.algorithms._exhaustive.rounds import cover_every_choice
+
+        cover_every_choice(run)
+        if run.problem.chooses_allocation:
+            run.note("Every set of sites was covered, but not every allocation, so this search is no proof.")
+        else:
+            run.prove(run.best_cost)

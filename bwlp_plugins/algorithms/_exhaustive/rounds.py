@@ -1,0 +1,68 @@
+"""Covering all choices in rounds. A round's parts share one threshold, so the threads do not change the result."""
+
+import logging
+import math
+from decimal import Decimal
+from functools import partial
+
+import numpy as np
+
+from bwlp_core import Run
+from bwlp_plugins._jit import Array, in_parallel
+from bwlp_plugins.algorithms._exhaustive.sieve import new_sieve, survivors
+
+_PARTS = 8
+_PAIRS_PER_PART = 20_000_000
+_NUMBERS_PER_PART = 1_000_000  # the room that a part needs if every choice survives
+_SECONDS_TO_MEASURE = 0.1
+_UNITS = (("years", 365.25 * 86400), ("days", 86400), ("hours", 3600), ("minutes", 60), ("s", 1))
+
+
+def cover_every_choice(run: Run) -> None:
+    total, size = math.comb(run.n_candidates, run.n_chosen), run.n_chosen
+    run.price(np.arange(size))
+    sieve, done, part, announced = new_sieve(run), 1, 4, False
+    largest_part = max(1, min(_PAIRS_PER_PART // len(sieve.demand), _NUMBERS_PER_PART // max(size, 1)))
+    while done < total:
+        run.checkpoint(fraction=done / total)
+        started, count = run.seconds, int(min(part * _PARTS, total - done, run.evaluations_left))
+        tasks = [
+            partial(
+                survivors, sieve, nth_choice(done + at, run.n_candidates, size), min(part, count - at), run.best_cost
+            )
+            for at in range(0, count, part)
+        ]
+        worth_threads = count * len(sieve.demand) > _PAIRS_PER_PART // 10
+        choices = np.concatenate(in_parallel(tasks, run.scenario.threads if worth_threads else 1))
+        run.price_many(choices)
+        done += count
+        if not announced and (run.seconds > _SECONDS_TO_MEASURE or done == total):
+            announced = _announce(total, Decimal(total - done) / count * Decimal(run.seconds - started))
+        run.count_evaluations(count - len(choices))
+        part = min(2 * part, largest_part)
+
+
+def nth_choice(rank: int, n_candidates: int, size: int) -> Array:
+    """The choice at this place in lexicographic order, counting from 0."""
+    choice, candidate = [], 0
+    for left in range(size - 1, -1, -1):
+        while rank >= (starting_here := math.comb(n_candidates - candidate - 1, left)):
+            rank, candidate = rank - starting_here, candidate + 1
+        choice.append(candidate)
+        candidate += 1
+    return np.array(choice, dtype=np.int64)
+
+
+def _announce(total: int, seconds: Decimal) -> bool:
+    duration = next(
+        (f"about {_figure(seconds / Decimal(length))} {unit}" for unit, length in _UNITS if seconds >= 1.5 * length),
+        "a second or less",
+    )
+    logging.getLogger("bwlp").info(
+        "There are %s subsets of sites, which will take %s.", _figure(Decimal(total)), duration
+    )
+    return True
+
+
+def _figure(number: Decimal) -> str:
+    return f"{number:,.0f}" if number < 10**12 else f"{number:.1e}"

@@ -1,0 +1,34 @@
+"""The genetic algorithm of section 4.3 of the thesis."""
+
+import importlib
+import math
+from typing import Literal
+
+from pydantic import Field
+
+from bwlp_core import Algorithm, Run
+
+
+class Genetic(Algorithm):
+    """A genetic algorithm on pymoo, with tournaments, one-point crossover, greedy repair and swap mutation."""
+
+    name = "ga"
+
+    population: int = Field(default=1200, ge=2, le=1_000_000, description="Individuals in each generation.")
+    generations: int = Field(default=150, ge=0, description="Generations after the random start.")
+    tournament_rounds: int = Field(default=5, ge=1, le=1000, description="Rivals that each individual meets.")
+    mutation_probability: float = Field(default=0.2, ge=0, le=1, description="Swap one site of a child.")
+    cut: Literal["random", "midpoint"] = Field(default="random", description="Where crossover cuts the parents.")
+
+    def prepare(self) -> None:
+        importlib.import_module(f"{__name__}.evolution")
+
+    def search(self, run: Run) -> None:
+        from bwlp_plugins.algorithms._ga.evolution import Breeding, evolve
+        from bwlp_plugins.algorithms._subsets import price_every_choice
+
+        if math.comb(run.n_candidates, run.n_chosen) <= self.population:
+            price_every_choice(run)
+            return
+        breeding = Breeding(run, self.tournament_rounds, self.mutation_probability, self.cut == "midpoint")
+        evolve(run, breeding, self.population, self.generations)

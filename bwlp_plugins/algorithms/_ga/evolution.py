@@ -1,0 +1,91 @@
+"""Driving pymoo's genetic algorithm by ask and tell, so that the run keeps the limits."""
+
+import functools
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pymoo.algorithms.base.genetic import GeneticAlgorithm
+from pymoo.config import Config
+from pymoo.core.infill import InfillCriterion
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
+from pymoo.core.survival import Survival
+from pymoo.core.termination import NoTermination
+
+from bwlp_core import Run
+from bwlp_plugins.algorithms._ga import operators
+from bwlp_plugins.algorithms._ga.operators import Genes
+
+Config.warnings["not_compiled"] = False  # pymoo would print it to stdout
+_REMEMBERED = 100_000
+
+
+class Breeding(InfillCriterion):
+    """Selection, crossover, repair and mutation in one step, which spares pymoo three populations of objects."""
+
+    def __init__(self, run: Run, rounds: int, mutation_probability: float, at_midpoint: bool) -> None:
+        super().__init__()
+        self._run, self._rounds = run, rounds
+        self._mutation_probability, self._at_midpoint = mutation_probability, at_midpoint
+        self._repaired = functools.lru_cache(_REMEMBERED)(self._repair)
+
+    def do(self, problem: Problem, pop: Population, n_offsprings: int, **_: Any) -> Population:
+        rng = self._run.rng
+        genes = np.array([individual.X for individual in pop])
+        parents = genes[operators.select_parents(_costs(pop), self._rounds, rng)]
+        mates = genes[rng.integers(len(genes), size=len(parents))]
+        children = operators.cross(parents, mates, self._at_midpoint, rng)[:n_offsprings]
+        for row in np.flatnonzero(children.sum(axis=1) != self._run.n_chosen):
+            choice = self._repaired(np.packbits(children[row]).tobytes())
+            children[row] = False
+            children[row, choice] = True
+        operators.mutate(children, self._mutation_probability, rng)
+        return Population.new(X=children)
+
+    def _repair(self, packed: bytes) -> NDArray[np.int64]:
+        genes = np.unpackbits(np.frombuffer(packed, dtype=np.uint8), count=self._run.n_candidates)
+        return operators.repair(self._run, genes.view(np.bool_))
+
+
+class _BestSurvive(Survival):
+    def __init__(self) -> None:
+        super().__init__(filter_infeasible=False)
+
+    def _do(self, problem: Problem, pop: Population, n_survive: int | None = None, **_: Any) -> Population:
+        return pop[np.argsort(_costs(pop), kind="stable")[:n_survive]]
+
+
+class _Genetic(GeneticAlgorithm):
+    def _set_optimum(self) -> None:
+        self.opt = self.pop[:1]  # survival has sorted it; pymoo's own search would take longer than a generation
+
+
+def evolve(run: Run, breeding: Breeding, population: int, generations: int) -> None:
+    algorithm = _Genetic(
+        pop_size=population,
+        sampling=operators.random_start(population, run.n_candidates, run.n_chosen, run.rng),
+        mating=breeding,
+        survival=_BestSurvive(),
+        eliminate_duplicates=False,
+        advance_after_initial_infill=True,
+    )
+    algorithm.setup(Problem(n_var=run.n_candidates, vtype=bool), termination=NoTermination())
+    for generation in range(generations + 1):
+        run.checkpoint(fraction=generation / (generations + 1))
+        offspring = algorithm.ask()
+        costs = _price(run, np.array([individual.X for individual in offspring]))
+        for individual, cost in zip(offspring, costs[:, None], strict=True):
+            individual.F = cost
+        algorithm.tell(infills=offspring)
+
+
+def _price(run: Run, genes: Genes) -> NDArray[np.float64]:
+    """Equal individuals are priced once."""
+    packed = np.packbits(genes, axis=1)
+    _, first, twin = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_inverse=True)
+    return run.price_many(genes[first].nonzero()[1].reshape(len(first), run.n_chosen))[twin]
+
+
+def _costs(population: Population) -> NDArray[np.float64]:
+    return np.concatenate([individual.F for individual in population])

@@ -1,0 +1,47 @@
+"""The thesis's operators, each on a whole generation: one row of open and closed flags per individual."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bwlp_core import Run
+
+Genes = NDArray[np.bool_]
+
+
+def random_start(count: int, n_candidates: int, n_chosen: int, rng: np.random.Generator) -> Genes:
+    return rng.permuted(np.tile(np.arange(n_candidates) < n_chosen, (count, 1)), axis=1)
+
+
+def select_parents(costs: NDArray[np.float64], rounds: int, rng: np.random.Generator) -> NDArray[np.int64]:
+    """In each round every individual meets a random rival, and the cheaper scores. The better half wins."""
+    count = len(costs)
+    own = np.broadcast_to(np.arange(count), (rounds, count))
+    rivals = (own + rng.integers(1, count, size=own.shape)) % count
+    scores = np.bincount(np.where(costs[rivals] < costs[own], rivals, own).ravel(), minlength=count)
+    return np.lexsort((rng.random(count), -scores))[: (count + 1) // 2]
+
+
+def cross(parents: Genes, mates: Genes, at_midpoint: bool, rng: np.random.Generator) -> Genes:
+    """Two children a pair: the first part of one and the rest of the other."""
+    count, length = parents.shape
+    cuts = np.full((count, 1), length // 2) if at_midpoint else rng.integers(1, length, size=(count, 1))
+    first_part = np.arange(length) < cuts
+    return np.concatenate([np.where(first_part, parents, mates), np.where(first_part, mates, parents)])
+
+
+def repair(run: Run, genes: Genes) -> NDArray[np.int64]:
+    """Greedily close or open sites of one individual until it is a valid choice."""
+    choice = run.shrink(genes.nonzero()[0])
+    closed = (~genes).nonzero()[0]
+    while len(choice) < run.n_chosen:
+        best = closed[run.add_prices(choice, closed).argmin()]
+        choice, closed = np.append(choice, best), closed[closed != best]
+    return choice
+
+
+def mutate(children: Genes, probability: float, rng: np.random.Generator) -> None:
+    """Swap a random open site for a random closed one, in place."""
+    rows = np.flatnonzero(rng.random(len(children)) < probability)
+    keys = rng.random((len(rows), children.shape[1])) + children[rows]
+    children[rows, keys.argmax(axis=1)] = False
+    children[rows, keys.argmin(axis=1)] = True
