@@ -275,8 +275,12 @@ class Run:
         if array.size:
             if array.dtype.kind not in "iu":
                 raise PluginError(f"{self._culprit} proposed sites of type {array.dtype}, not whole numbers")
+            if dimensions == 1:  # the common case, in a third of the time that NumPy takes
+                members = set(array.tolist())
+                if len(members) == len(array) and min(members) >= 0 and max(members) < self.n_candidates:
+                    return array.astype(np.int64, copy=False)
             ordered = np.sort(array)
-            low, high = (ordered[0], ordered[-1]) if dimensions == 1 else (ordered.min(), ordered.max())
+            low, high = ordered.min(), ordered.max()
             if low < 0 or high >= self.n_candidates:
                 raise PluginError(
                     f"{self._culprit} proposed the unknown site {low if low < 0 else high}; "

@@ -5,8 +5,7 @@ import ctypes
 import numpy as np
 
 from bwlp_core._api.arrays import Floats, Indices
-from bwlp_core._api.follower import Follower
-from bwlp_core._api.follower import floor_values
+from bwlp_core._api.follower import Follower, floor_values
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.lower_level import ChargeFloor, ChargeKernel, LowerLevelSolver
 from bwlp_core._api.scenario import Scenario

@@ -29,20 +29,12 @@ def _call_follower(_: Any, address: Any, count: Any, sites: Any, loads: Any, tab
 
 
 @inlined
-def _memo_row(memo: Floats, site: int, loads: Floats, row: int) -> int:
-    key = site
-    for part in range(memo.shape[1] - 2):
-        key = ((key ^ (key >> 29)) + np.float64(loads[row, part]).view(np.int64)) * _HASH_MULTIPLIER
-        key = (key ^ (key >> 32)) * _HASH_MULTIPLIER
-    return (key >> 40) & (len(memo) - 1)
-
-
-@inlined
-def _remember(memo: Floats, site: int, loads: Floats, row: int, charge: float) -> None:
-    at = _memo_row(memo, site, loads, row)
-    memo[at, 0], memo[at, 1] = charge, site
-    for part in range(memo.shape[1] - 2):
-        memo[at, 2 + part] = loads[row, part]
+def _memo_row(batch: Batch, row: int) -> np.uint64:
+    key = batch.site[row]
+    for part in range(batch.memo.shape[1] - 2):
+        bits = np.float64(batch.load[row, part]).view(np.int64)
+        key = (key + (bits ^ (bits >> 32)) * _HASH_MULTIPLIER) * _HASH_MULTIPLIER
+    return np.uint64((key >> 44) & (len(batch.memo) - 1))
 
 
 @helper
@@ -52,41 +44,35 @@ def settle(model: Model, batch: Batch, count: int, totals: Floats) -> None:
     The same warehouse with the same load recurs all the time in a search, so the follower hears only of
     requests that are not in the memo. There, a negative charge stands for an answer that is still awaited.
     """
-    memo, loads, quantities = batch.memo, batch.load, model.quantities
-    asked = 0
+    memo, loads, quantities, asked = batch.memo, batch.load, model.quantities, 0
     for row in range(count):
-        site = batch.site[row]
-        at = _memo_row(memo, site, loads, row)
+        site, at = batch.site[row], _memo_row(batch, row)
         known, empty = memo[at, 1] == site, True
         for part in range(quantities):
             known &= memo[at, 2 + part] == loads[row, part]
             empty &= loads[row, part] == 0.0
-        batch.source[row] = -1
         if loads.shape[1] > quantities and loads[row, quantities] < 0.5:
-            totals[batch.target[row]] += model.penalty
+            batch.charge[row] = model.penalty
         elif empty:
-            continue
-        elif not known:
-            batch.source[row], batch.asked_site[asked] = asked, site
-            for part in range(quantities):
-                batch.asked_load[asked, part] = loads[row, part]
-            asked += 1
-            _remember(memo, site, loads, row, -float(asked))
-        elif memo[at, 0] < 0.0:
-            batch.source[row] = -int(memo[at, 0]) - 1
+            batch.charge[row] = 0.0
+        elif known:
+            batch.charge[row] = memo[at, 0]
         else:
-            totals[batch.target[row]] += memo[at, 0]
-    if asked == 0:
-        return
-    charges = batch.asked_charge
-    _call_follower(model.charge_address, asked, batch.asked_site, batch.asked_load, model.charge_table, charges)
-    for row in range(asked):
-        if not 0.0 <= charges[row] < model.penalty:
-            charges[row] = model.penalty
-        _remember(memo, batch.asked_site[row], batch.asked_load, row, charges[row])
+            batch.asked_site[asked], batch.asked_memo_row[asked], memo[at, 1] = site, at, site
+            for part in range(quantities):
+                batch.asked_load[asked, part] = memo[at, 2 + part] = loads[row, part]
+            asked += 1
+            batch.charge[row] = memo[at, 0] = -asked
+    answers = batch.asked_charge
+    if asked:
+        _call_follower(model.charge_address, asked, batch.asked_site, batch.asked_load, model.charge_table, answers)
+    for row in range(asked):  # where two share a row of the memo, the later one is written last, as its key was
+        answers[row] = answers[row] if 0.0 <= answers[row] < model.penalty else model.penalty
+        memo[batch.asked_memo_row[row], 0] = answers[row]
     for row in range(count):
-        if batch.source[row] >= 0:
-            totals[batch.target[row]] += charges[batch.source[row]]
+        charge = batch.charge[row]
+        answer = answers[np.uint64(max(-charge - 1.0, 0.0))]
+        totals[batch.target[row]] += answer if charge < 0.0 else charge
 
 
 @inlined

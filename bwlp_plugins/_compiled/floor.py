@@ -7,9 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from bwlp_core import Scenario
-from bwlp_plugins._jit import Array, Floats, inlined
+from bwlp_plugins._jit import Array, Floats, bundle, inlined
+
+_NEGLIGIBLE_FALL = 1e-9
 
 
+@bundle
 class Floor(NamedTuple):
     """Per site, concave pieces that cover every load that it can get. The floor f is the lowest piece at a load.
 
@@ -36,18 +39,25 @@ class _Piece(NamedTuple):
     def at(self, load: float) -> float:
         return math.sqrt(max(0.0, self.constant + load * (self.linear + load * self.quadratic)))
 
+    def peak(self) -> float:
+        summit = -self.linear / (2 * self.quadratic) if self.quadratic else self.low
+        return max(self.at(min(max(summit, self.low), self.high)), self.at(self.high))
+
     def last_slope(self) -> float:
         rise, value = self.linear + 2 * self.quadratic * self.high, self.at(self.high)
         return rise / (2 * value) if value else -math.inf if rise < 0 else 0.0
 
 
-def tidy_floor(scenario: Scenario) -> Floor | None:
-    """None if the follower offers no floor, or if there is no demand."""
+def tidy_floor(scenario: Scenario, *, monotone: bool = False) -> Floor | None:
+    """None if the follower offers none, or there is no demand. A `monotone` floor is lowered until it never falls."""
     offered, most = scenario.charge_floor(), float(scenario.loads[:, 0].sum()) * (1 + 1e-9)
     if offered is None or not most:
         return None
     sites = [list(_covering(rows, most)) for rows in np.stack(offered, axis=-1).tolist()]
     slope, jump, peak, rate = np.array([_limits(pieces) for pieces in sites]).T.copy()
+    if monotone:
+        sites = [pieces + _shelves(pieces) for pieces in sites]
+        slope, jump = np.zeros(len(sites)), _NEGLIGIBLE_FALL * peak
     start = np.cumsum([0, *map(len, sites)])
     return Floor(start, np.array([piece for pieces in sites for piece in pieces]), slope, jump, peak, rate)
 
@@ -84,15 +94,23 @@ def _concave_parts(piece: _Piece) -> list[_Piece]:
     return [part for part in parts if part.low < part.high] or [_Piece(low, high)]
 
 
+def _shelves(pieces: list[_Piece]) -> list[_Piece]:
+    """Flat pieces that reach back from each dip to 0."""
+    shelves, highest = [], 0.0
+    for piece in pieces:
+        for end, before in ((piece.low, highest), (piece.high, max(highest, piece.peak()))):
+            if piece.at(end) < before * (1 - _NEGLIGIBLE_FALL):
+                shelves.append(_Piece(0.0, end, piece.at(end) ** 2))
+        highest = max(highest, piece.peak())
+    return shelves
+
+
 def _limits(pieces: list[_Piece]) -> tuple[float, float, float, float]:
     jump, peak, rate, widest = 0.0, 0.0, math.inf, pieces[0]
     for piece in pieces:
         jump += max(0.0, widest.at(piece.low) - piece.at(piece.low))
         widest = piece if piece.high > widest.high else widest
-        summit = (
-            min(max(-piece.linear / (2 * piece.quadratic), piece.low), piece.high) if piece.quadratic else piece.low
-        )
-        peak = max(peak, piece.at(summit), piece.at(piece.high))
+        peak = max(peak, piece.peak())
         rate = min([rate, *(piece.at(end) / end for end in (piece.low, piece.high) if end)])
     slope = max(min(piece.last_slope() for piece in pieces), -1e200)
     return slope - 1e-12 * abs(slope), jump, peak, rate * (1 - 1e-12)

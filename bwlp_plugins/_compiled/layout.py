@@ -9,9 +9,10 @@ import numpy as np
 
 from bwlp_plugins._compiled.charges import less, settle
 from bwlp_plugins._compiled.model import Batch, Model
-from bwlp_plugins._jit import Array, Floats, helper, inlined, vectorised
+from bwlp_plugins._jit import Array, Floats, bundle, helper, inlined, vectorised
 
 
+@bundle
 class Layout(NamedTuple):
     site: Array
     first: Array
@@ -23,11 +24,11 @@ class Layout(NamedTuple):
     charge: Floats
     load: Floats
     fallback: Floats
-    """[a, b] is the load that moves from slot a to slot b if a closes."""
+    """[quantity, a, b] is the load that moves from slot a to slot b if a closes."""
 
 
 def new_layout(model: Model, size: int) -> Layout:
-    customers, width = model.loads.shape
+    width, customers = model.loads.shape
     return Layout(
         site=np.full(size + 1, -1, dtype=np.int64),
         first=np.zeros(customers, dtype=np.uint32),
@@ -36,8 +37,8 @@ def new_layout(model: Model, size: int) -> Layout:
         second_cost=np.zeros(customers),
         loss=np.zeros(size + 1),
         charge=np.zeros(size + 1),
-        load=np.zeros((size + 1, width)),
-        fallback=np.zeros((size + 1, size + 1, width)),
+        load=np.zeros((width, size + 1)),
+        fallback=np.zeros((width, size + 1, size + 1)),
     )
 
 
@@ -83,53 +84,61 @@ def forget(model: Model, layout: Layout, j: int) -> None:
     layout.first_cost[j], layout.second_cost[j] = model.penalty, model.penalty
 
 
-@inlined
-def reassign(model: Model, layout: Layout, size: int, j: int) -> None:
+@helper
+def reassign(model: Model, layout: Layout, size: int, j: np.uint32) -> None:
     forget(model, layout, j)
     for slot in range(1, size + 1):
-        offer(layout, j, slot, model.costs[layout.site[slot], j])
+        offer(layout, j, slot, model.costs[np.uint64(layout.site[slot]), j])
 
 
 @inlined
-def enter(model: Model, layout: Layout, j: int) -> None:
+def enter(model: Model, layout: Layout, j: np.uint32) -> None:
     """Add customer j to the sums of its first slot."""
     first, second = layout.first[j], layout.second[j]
     layout.loss[first] += layout.second_cost[j] - layout.first_cost[j]
-    for part in range(model.loads.shape[1]):
-        layout.load[first, part] += model.loads[j, part]
-        layout.fallback[first, second, part] += model.loads[j, part]
+    for part in range(len(model.loads)):
+        layout.load[part, first] += model.loads[part, j]
+        layout.fallback[part, first, second] += model.loads[part, j]
 
 
 @inlined
-def leave(model: Model, layout: Layout, j: int) -> None:
+def leave(model: Model, layout: Layout, j: np.uint32) -> None:
     """The inverse of `enter`."""
     first, second = layout.first[j], layout.second[j]
     layout.loss[first] -= layout.second_cost[j] - layout.first_cost[j]
-    for part in range(model.loads.shape[1]):
-        layout.load[first, part] = less(layout.load[first, part], model.loads[j, part])
-        layout.fallback[first, second, part] = less(layout.fallback[first, second, part], model.loads[j, part])
+    for part in range(len(model.loads)):
+        layout.load[part, first] = less(layout.load[part, first], model.loads[part, j])
+        layout.fallback[part, first, second] = less(layout.fallback[part, first, second], model.loads[part, j])
 
 
 @helper
 def tally(model: Model, batch: Batch, layout: Layout, size: int) -> float:
     """Work out every slot's sums and charge afresh, and return the layout's price."""
-    price = 0.0
+    first, second, price = layout.first, layout.second, 0.0
     for slot in range(size + 1):
         fixed = model.fixed_cost[layout.site[slot]] if slot else 0.0
-        price += fixed
-        layout.loss[slot], layout.charge[slot] = -fixed, 0.0
-        for part in range(model.loads.shape[1]):
-            layout.load[slot, part] = 0.0
-            for other in range(size + 1):
-                layout.fallback[slot, other, part] = 0.0
-    for j in range(len(layout.first)):
+        layout.loss[slot], layout.charge[slot], price = -fixed, 0.0, price + fixed
+    for j in range(len(first)):
         price += layout.first_cost[j]
-        enter(model, layout, j)
+        layout.loss[first[j]] += layout.second_cost[j] - layout.first_cost[j]
+    for part in range(len(model.loads)):
+        fallback, loads = layout.fallback[part], model.loads[part]
+        for slot in range(size + 1):
+            for other in range(size + 1):
+                fallback[slot, other] = 0.0
+        for j in range(len(first)):
+            fallback[first[j], second[j]] += loads[j]
+        for slot in range(1, size + 1):
+            layout.load[part, slot] = batch.load[slot - 1, part] = total(fallback[slot], size + 1)
     for slot in range(1, size + 1):
         batch.site[slot - 1], batch.target[slot - 1] = layout.site[slot], slot
-        for part in range(model.loads.shape[1]):
-            batch.load[slot - 1, part] = layout.load[slot, part]
     settle(model, batch, size, layout.charge)
-    for slot in range(1, size + 1):
-        price += layout.charge[slot]
-    return price
+    return price + total(layout.charge, size + 1)
+
+
+@vectorised
+def total(values: Floats, count: int) -> float:
+    result = 0.0
+    for position in range(count):
+        result += values[position]
+    return result

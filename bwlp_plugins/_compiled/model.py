@@ -8,26 +8,28 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bwlp_core import Scenario
-from bwlp_plugins._jit import Answer, Array, Floats
+from bwlp_plugins._jit import Answer, Array, Floats, bundle
 
 _CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_int64, *[ctypes.c_void_p] * 4)
-_MEMO_ROWS = 1 << 15
-_LEAST_BATCH_ROWS = 1 << 13
+_MEMO_ROWS = {True: 1 << 12, False: 1 << 17}  # a compiled follower is not much slower than a cache miss
+_LEAST_BATCH_ROWS = {True: 1 << 10, False: 1 << 14}
 
 
+@bundle
 class Model(NamedTuple):
     costs: Floats
     fixed_cost: Floats
     loads: Floats
-    """Per customer, the follower's quantities, then a 1 if customers must be counted to spot idle sites."""
+    """A row for each of the follower's quantities, then one of ones if customers are counted to spot idle sites."""
     quantities: int
-    """How many columns of `loads` are the follower's. With no columns at all, every charge is 0."""
+    """How many rows of `loads` are the follower's. With no rows at all, every charge is 0."""
     penalty: float
     """Above the cost of any feasible network. It is paid for each unserved customer and each infeasible site."""
     charge_address: int
     charge_table: Floats
 
 
+@bundle
 class Batch(NamedTuple):
     """Requests for charges, the part of them that the follower is asked, and a memo of its answers."""
 
@@ -35,7 +37,8 @@ class Batch(NamedTuple):
     load: Floats
     target: Array
     """Where `settle` adds each request's charge."""
-    source: Array
+    charge: Floats
+    asked_memo_row: Array
     asked_site: Array
     asked_load: Floats
     asked_charge: Floats
@@ -61,7 +64,7 @@ class Engine:
         self.model = Model(
             scenario.instance.costs,
             scenario.instance.sites["fixed_cost"],
-            np.column_stack([scenario.loads[:, :quantities], np.ones((len(scenario.loads), int(counted)))]),
+            np.vstack([scenario.loads.T[:quantities], np.ones((int(counted), len(scenario.loads)))]).copy(),
             quantities,
             cost_ceiling(scenario),
             compiled.address if compiled else ctypes.cast(self._callback, ctypes.c_void_p).value or 0,
@@ -71,16 +74,17 @@ class Engine:
 
     def new_batch(self) -> Batch:
         model = self.model
-        rows = max(_LEAST_BATCH_ROWS, (len(model.costs) + 2) * 2)
+        rows = max(_LEAST_BATCH_ROWS[self.is_compiled], (len(model.costs) + 2) * 2)
         return Batch(
             site=np.empty(rows, dtype=np.int64),
-            load=np.empty((rows, model.loads.shape[1])),
-            target=np.empty(rows, dtype=np.int64),
-            source=np.empty(rows, dtype=np.int64),
+            load=np.empty((rows, len(model.loads))),
+            target=np.empty(rows, dtype=np.uint64),
+            charge=np.empty(rows),
+            asked_memo_row=np.empty(rows, dtype=np.uint64),
             asked_site=np.empty(rows, dtype=np.int64),
             asked_load=np.empty((rows, model.quantities)),
             asked_charge=np.empty(rows),
-            memo=np.zeros((_MEMO_ROWS if model.quantities else 1, model.quantities + 2)),
+            memo=np.zeros((_MEMO_ROWS[self.is_compiled] if model.quantities else 1, model.quantities + 2)),
         )
 
     def call(self, kernel: Callable[..., Answer], *arguments: Any) -> Answer:

@@ -10,12 +10,14 @@ import numpy as np
 
 from bwlp_plugins._compiled.charges import less
 from bwlp_plugins._compiled.layout import Layout
+from bwlp_plugins._compiled.masks import LANES, at_most, lowest_bit
 from bwlp_plugins._compiled.model import Batch, Model
-from bwlp_plugins._jit import Array, Floats, inlined
+from bwlp_plugins._jit import Array, Floats, bundle, helper, inlined, vectorised
 
 CAPTURED, INHERITED = 0, 1
 
 
+@bundle
 class Effect(NamedTuple):
     """What one incoming site does to a layout. It is all zeros between two sites."""
 
@@ -28,56 +30,69 @@ class Effect(NamedTuple):
     relief: Floats
     """Per slot, by how much the site makes it cheaper to close."""
     flow: Floats
-    """Per slot, the load CAPTURED from it in any case, and that INHERITED if it closes."""
+    """[quantity, kind, slot]: the load CAPTURED from a slot in any case, and that INHERITED if it closes."""
     diverted: Floats
     """The part of `Layout.fallback` that goes to the site instead."""
+    new_load: Floats
+    """Scratch for one move, as is `shift`, which is above 0 for the slots whose load it changes."""
+    shift: Floats
 
 
 def new_effect(layout: Layout) -> Effect:
-    slots, width = layout.load.shape
+    width, slots = layout.load.shape
     return Effect(
         customer=np.zeros(len(layout.first) + 1, dtype=np.uint32),
         cost=np.zeros(len(layout.first) + 1),
         touched=np.zeros(slots, dtype=np.int64),
         is_touched=np.zeros(slots, dtype=np.bool_),
         relief=np.zeros(slots),
-        flow=np.zeros((slots, 2, width)),
-        diverted=np.zeros((slots, slots, width)),
+        flow=np.zeros((width, 2, slots)),
+        diverted=np.zeros((width, slots, slots)),
+        new_load=np.zeros((width, slots)),
+        shift=np.zeros(slots),
     )
 
 
-@inlined
+@helper
 def find_winnable(effect: Effect, row: Floats, limit: Floats) -> int:
-    """List the customers whose cost in `row` is within their limit, without a branch to mispredict."""
-    count = np.uint64(0)
-    for j in range(len(row)):
-        effect.customer[count] = j
-        count += np.uint64(row[j] <= limit[j])
-    for hit in range(count):
-        effect.cost[hit] = row[effect.customer[hit]]
-    return int(np.int64(count))
+    """List the customers whose cost in `row` is within their limit, and count them."""
+    count, whole = 0, len(row) - len(row) % LANES
+    for start in range(0, whole, LANES):
+        within = at_most(row, limit, start)
+        while within:
+            j = np.uint64(start + lowest_bit(within))
+            effect.customer[count], effect.cost[count] = j, row[j]
+            count, within = count + 1, within & (within - 1)
+    for rest in range(whole, len(row)):
+        effect.customer[count], effect.cost[count] = rest, row[rest]
+        count += row[rest] <= limit[rest]
+    return count
 
 
-@inlined
+@helper
 def weigh(model: Model, layout: Layout, effect: Effect, site: int, count: int) -> tuple[float, int]:
     """Fill the effect from its first `count` customers. Return the location cost of adding, and the slots touched."""
     change, touched = model.fixed_cost[site], 0
     for hit in range(count):
         j, cost = effect.customer[hit], effect.cost[hit]
-        first, second, best, next_best = layout.first[j], layout.second[j], layout.first_cost[j], layout.second_cost[j]
+        first, best = layout.first[j], layout.first_cost[j]
         if not effect.is_touched[first]:
             effect.is_touched[first], effect.touched[touched] = True, first
             touched += 1
         change += min(cost - best, 0.0)
-        effect.relief[first] += next_best - max(cost, best)
-        if model.loads.shape[1] == 0 or (cost == next_best and site > layout.site[second]):
-            continue
-        kind = np.uint32(cost > best)
-        if cost == best and site > layout.site[first]:
-            kind = np.uint32(INHERITED)
-        for part in range(model.loads.shape[1]):
-            effect.flow[first, kind, part] += model.loads[j, part]
-            effect.diverted[first, second, part] += model.loads[j, part]
+        effect.relief[first] += layout.second_cost[j] - max(cost, best)
+    for part in range(len(model.loads)):
+        loads, flow, diverted = model.loads[part], effect.flow[part], effect.diverted[part]
+        for hit in range(count):
+            j, cost = effect.customer[hit], effect.cost[hit]
+            first, second, kind = layout.first[j], layout.second[j], np.uint64(cost > layout.first_cost[j])
+            if (cost == layout.first_cost[j]) | (cost == layout.second_cost[j]):  # the lower site wins a tie
+                if cost == layout.second_cost[j] and site > layout.site[second]:
+                    continue
+                if site > layout.site[first]:
+                    kind = np.uint64(INHERITED)
+            flow[kind, first] += loads[j]
+            diverted[first, second] += loads[j]
     return change, touched
 
 
@@ -86,13 +101,13 @@ def clear(effect: Effect, size: int, touched: int) -> None:
     for position in range(touched):
         slot = effect.touched[position]
         effect.is_touched[slot], effect.relief[slot] = False, 0.0
-        for part in range(effect.flow.shape[2]):
-            effect.flow[slot, CAPTURED, part], effect.flow[slot, INHERITED, part] = 0.0, 0.0
+        for part in range(len(effect.flow)):
+            effect.flow[part, CAPTURED, slot], effect.flow[part, INHERITED, slot] = 0.0, 0.0
             for other in range(size + 1):
-                effect.diverted[slot, other, part] = 0.0
+                effect.diverted[part, slot, other] = 0.0
 
 
-@inlined
+@helper
 def request(
     batch: Batch, count: int, layout: Layout, size: int, effect: Effect, site: int, closing: int, target: int
 ) -> tuple[int, float]:
@@ -100,27 +115,43 @@ def request(
 
     Return the new count, and the sum of the present charges that they replace.
     """
-    width = batch.load.shape[1]
+    width, shift, start, end = len(layout.load), effect.shift, np.uint64(count), np.uint64(count)
     if width == 0:
         return count, 0.0
-    replaced = layout.charge[closing]
-    for slot in range(1, size + 1):
-        changed = False
-        for part in range(width):
-            gained = less(layout.fallback[closing, slot, part], effect.diverted[closing, slot, part])
-            lost = effect.flow[slot, CAPTURED, part]
-            batch.load[count, part] = less(layout.load[slot, part], lost) + gained
-            changed |= gained + lost > 0.0
-        changed &= slot != closing
-        batch.site[count], batch.target[count] = layout.site[slot], target
-        replaced += layout.charge[slot] * changed
-        count += changed
+    for part in range(width):
+        moved, diverted = layout.fallback[part, closing], effect.diverted[part, closing]
+        lost = effect.flow[part, CAPTURED]
+        captured = _shift_loads(layout.load[part], moved, diverted, lost, size + 1, effect.new_load[part], shift)
+        effect.new_load[part, closing] = captured + effect.flow[part, INHERITED, closing]
+    shift[closing] = 0.0
+    for slot in range(1, size + 1):  # the slots that change go in `batch.site` for now
+        batch.site[end] = slot
+        end += np.uint64(shift[slot] > 0.0)
+        shift[slot] = 0.0
+    batch.site[end] = closing
+    end += np.uint64(site >= 0)
+    for part in range(width):
+        for row in range(start, end):
+            batch.load[row, part] = effect.new_load[part, np.uint64(batch.site[row])]
+    replaced = 0.0 if site >= 0 else layout.charge[closing]
+    for row in range(start, end):
+        slot = np.uint64(batch.site[row])
+        batch.site[row], batch.target[row] = layout.site[slot], target
+        replaced += layout.charge[slot]
     if site >= 0:
-        for part in range(width):
-            load = effect.flow[closing, INHERITED, part]
-            for slot in range(size + 1):
-                load += effect.flow[slot, CAPTURED, part]
-            batch.load[count, part] = load
-        batch.site[count], batch.target[count] = site, target
-        count += 1
-    return count, replaced
+        batch.site[end - np.uint64(1)] = site
+    return np.int64(end), replaced
+
+
+@vectorised
+def _shift_loads(
+    load: Floats, moved: Floats, diverted: Floats, lost: Floats, slots: int, new_load: Floats, shift: Floats
+) -> float:
+    """Write one quantity of every slot after a move, and return what the incoming site captures of it."""
+    captured = 0.0
+    for slot in range(slots):
+        gained = less(moved[slot], diverted[slot])
+        new_load[slot] = less(load[slot], lost[slot]) + gained
+        shift[slot] += gained + lost[slot]
+        captured += lost[slot]
+    return captured

@@ -40,12 +40,12 @@ def price_sets(
         for position in range(size):
             prices[row] += model.fixed_cost[sites[position]]
             batch.site[count + position], batch.target[count + position] = sites[position], row
-        for part in range(model.loads.shape[1]):
-            loads = batch.load[count:, part]
+        for part in range(len(model.loads)):
+            loads, own = batch.load[count:, part], model.loads[part]
             for position in range(size):
                 loads[position] = 0.0
             for j in range(len(nearest)):
-                loads[nearest[j]] += model.loads[j, part] * (nearest_cost[j] < model.penalty)
+                loads[nearest[j]] += own[j] if nearest_cost[j] < model.penalty else 0.0
         count += size
         if row + 1 == len(site_sets) or count + size > len(batch.site):
             settle(model, batch, count, prices)
@@ -110,7 +110,7 @@ def _close_cheapest(model: Model, layout: Layout, size: int, closing: Array, opt
     layout.site[slot] = layout.site[size]
     for j in range(len(layout.first)):
         if layout.first[j] == slot or layout.second[j] == slot:
-            reassign(model, layout, size - 1, j)
+            reassign(model, layout, size - 1, np.uint32(j))
         elif layout.first[j] == size:
             layout.first[j] = slot
         elif layout.second[j] == size:

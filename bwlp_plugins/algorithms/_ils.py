@@ -17,10 +17,10 @@ class IteratedLocalSearch(Algorithm):
         default=None,
         ge=0,
         description="Stop after this many kicks with no better network. "
-        "By default it grows with p, and a run with a limit goes on to that limit.",
+        "By default it follows the size of the problem, and a run with a limit goes on to that limit.",
     )
     temperature: float = Field(
-        default=0.01, ge=0, description="How much worse a network may be and be kept, as a share of cost / p."
+        default=0.05, ge=0, description="How much worse a network may be and be kept, as a share of cost / p."
     )
 
     def prepare(self) -> None:

@@ -3,14 +3,16 @@
 import numpy as np
 
 from bwlp_core import Run
-from bwlp_plugins._compiled.proof.ranking import rank_sites
-from bwlp_plugins._compiled.proof.tree import K, Tree
+from bwlp_plugins._compiled.proof.ranking import plain_bound, rank_sites
+from bwlp_plugins._compiled.proof.relaxation import Relaxation
+from bwlp_plugins._compiled.proof.tree import Tree
 from bwlp_plugins._jit import Array
 from bwlp_plugins.algorithms._walkers import iterate, new_walker
 from bwlp_plugins.problems._free.pricer import FreePricer
 
-_TEMPERATURE = 0.005
-_SEARCH_SHARE = K("SS", 0.15)  # of the tree's work, which the local search may add
+_FIRST_PATIENCE = 8  # short, since the relaxed solutions are better starts than kicks
+_TEMPERATURE = 0.01
+_SEARCH_SHARE = 0.15  # of the tree's work, which the local search may add
 
 
 class _Searcher:
@@ -33,7 +35,7 @@ class _Searcher:
         choice = np.sort(self._rng.choice(run.n_candidates, run.n_chosen, replace=False))
         run.price(choice)
         if self._has_choice:
-            iterate(run, self._walker, choice, K("EP", 12), _TEMPERATURE)
+            iterate(run, self._walker, choice, _FIRST_PATIENCE, _TEMPERATURE)
         self._head_start = self._walker.work
 
     def consider(self, sites: Array, assignment: Array | None) -> None:
@@ -43,21 +45,21 @@ class _Searcher:
         else:
             run.submit(run.choice_of(sites), assignment=assignment)
 
-    def take_hint(self, tree: Tree) -> None:
+    def take_hint(self, relaxation: Relaxation) -> None:
         run, walker = self._run, self._walker
-        sites = tree.relaxed_sites()
+        sites = relaxation.relaxed_sites()
         if isinstance(run.pricer, FreePricer):
-            favoured, assignment = tree.favoured_network()
+            favoured, assignment = relaxation.favoured_network()
             price, assignment = run.pricer.improve(favoured, assignment)
             if price < self.cost:
                 self.consider(favoured, assignment)
         else:
             self.consider(sites, None)
-        if self._has_choice and walker.work - self._head_start <= _SEARCH_SHARE * tree.work:
+        if self._has_choice and walker.work - self._head_start <= _SEARCH_SHARE * relaxation.work:
             if sites.tobytes() not in self._tried:
                 self._tried.add(sites.tobytes())
                 walker.descend_from(run.choice_of(sites))
-            walker.wander(K("EK", 3), 0.0)
+            walker.wander(3 + run.n_chosen // 5, _TEMPERATURE)
 
 
 def prove(run: Run) -> None:
@@ -67,6 +69,7 @@ def prove(run: Run) -> None:
             "This lower-level solver offers no lower bound on its charge, so bounds leave the handling cost out. "
             "They are true but weak, and a proof may be very slow."
         )
+    run.prove(plain_bound(scenario))
     searcher = _Searcher(run)
     searcher.start()
 
@@ -83,5 +86,4 @@ def prove(run: Run) -> None:
             run.checkpoint()
     finally:
         run.count("nodes", tree.nodes)
-        run.count("Mwork", tree.work // 10**6); run.count("Mls", searcher._walker.work // 10**6)
     run.prove(tree.bound)

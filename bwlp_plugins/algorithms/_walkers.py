@@ -4,10 +4,11 @@ import numpy as np
 
 from bwlp_core import Run
 from bwlp_plugins._compiled.pricer import NearestPricer
-from bwlp_plugins._compiled.walk.walker import K, Walker
+from bwlp_plugins._compiled.walk.walker import Walker
 from bwlp_plugins._jit import Array
 
 _STAGES = (1.0, 0.6, 0.35, 0.2, 0.1, 0.0)  # of the temperature, in each round
+_GROWTH = 1.3  # of the kicks in a stage, from round to round
 _SWAPS_TRIED = 5
 
 
@@ -62,12 +63,12 @@ def new_walker(run: Run, rng: np.random.Generator) -> Walker | PlainWalker:
 def iterate(run: Run, walker: Walker | PlainWalker, start: Array, patience: float, temperature: float) -> None:
     """Search in ever longer rounds, each cooling to 0, until `patience` kicks in a row bring nothing."""
     walker.descend_from(start)
-    best, improved_at, stage_kicks = run.best_cost, walker.kicks, K("ST0", 1.0) * (2 + run.n_chosen / 6)
+    best, improved_at, stage_kicks = run.best_cost, walker.kicks, 2 + run.n_chosen / 6
     while True:
         for stage in _STAGES:
             if walker.kicks - improved_at >= patience:
                 return
-            walker.wander(int(min(stage_kicks, patience)), stage * temperature)
+            walker.wander(int(min(stage_kicks, patience - (walker.kicks - improved_at))), stage * temperature)
             if run.best_cost < best:
                 best, improved_at = run.best_cost, walker.kicks
-        stage_kicks *= K("STG", 1.5)
+        stage_kicks *= _GROWTH

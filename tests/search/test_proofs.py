@@ -44,7 +44,14 @@ def check(seed, problem, algorithm, *, proves, lower_level="lagrange", **more):
     parameters = {"allow_idle": allow_idle} | QUICK.get(algorithm, {})
     try:
         result = solve(
-            instance, algorithm, problem=problem, lower_level=lower_level, parameters=parameters, seed=1, **options, **more
+            instance,
+            algorithm,
+            problem=problem,
+            lower_level=lower_level,
+            parameters=parameters,
+            seed=1,
+            **options,
+            **more,
         )
     except InfeasibleError as error:
         assert optimum == math.inf or (not proves and "one may exist" in str(error))

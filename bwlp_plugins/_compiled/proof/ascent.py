@@ -8,16 +8,28 @@ from bwlp_plugins._compiled.floor import Floor
 from bwlp_plugins._compiled.proof.dual import Customers, Dual, move, turn, value_sites
 from bwlp_plugins._compiled.proof.site import Offers
 from bwlp_plugins._compiled.proof.view import OPEN, UNDECIDED, View
-from bwlp_plugins._jit import Array, Floats, inlined, kernel
+from bwlp_plugins._jit import Array, Floats, bundle, inlined, kernel
 
 _ROUNDING = 1e-12  # of the sum of a bound's terms: far more than floating point can have lost
+_BLEND = 0.3  # the share of the newest subgradient in the direction
+_SHRINK = 0.6  # of the step, each time that patience runs out
+_SITE_TOLERANCE = 0.01  # the share of the gap that the sites' answers may be off by, together
 
 PACE = np.dtype(
-    [(name, np.float64) for name in ("bound", "step", "blend", "enough", "weight", "shrink", "grow", "pull", "mix", "cap", "nf", "tol")]
-    + [(name, np.int64) for name in ("iterations", "stalled", "patience", "work")]
+    [
+        ("bound", np.float64),
+        ("step", np.float64),  # as a share of Polyak's step; 0 once the multipliers are optimal
+        ("enough", np.float64),  # a site worth more than this is out of the running, and needs no exact value
+        ("weight", np.float64),  # the sum of the weights in `openness` and `usage`
+        ("iterations", np.int64),
+        ("stalled", np.int64),
+        ("patience", np.int64),
+        ("work", np.int64),
+    ]
 )
 
 
+@bundle
 class Findings(NamedTuple):
     """What the steps at one node have shown."""
 
@@ -54,7 +66,7 @@ def ascend(
     pace = findings.pace[0]
     while pace.iterations < iterations and pace.work < work and pace.bound < cutoff and pace.step > 0.0:
         gap = target - pace.bound if pace.iterations else 0.0
-        tolerance = pace.tol * min(gap, abs(pace.bound)) * min(pace.step, 1.0) / (wanted + 10) if pace.iterations else 0.0
+        tolerance = _SITE_TOLERANCE * min(gap, abs(pace.bound)) * pace.step / (wanted + 10)
         rest, size, scanned = value_sites(view, floor, customers, dual, offers, nearest, tolerance, pace.enough)
         worst_in, best_out = _choose(view, dual, findings.scratch, wanted)
         bound = rest
@@ -67,14 +79,13 @@ def ascend(
         weight = float(pace.iterations) ** 2
         pace.weight += weight
         _record(view, dual, findings, bound, worst_in, best_out, weight)
-        blend = pace.blend if pace.iterations > 1 else 1.0
+        blend = _BLEND if pace.iterations > 1 else 1.0
         norm, direction_norm = turn(view, floor, customers, dual, offers, nearest, blend, weight)
         if norm == 0.0:  # the relaxed solution is feasible, so no multipliers are better
             pace.step = 0.0
         else:
-            aim = min(target, pace.bound + abs(pace.bound) + 0.01 * size + 1e-300)
-            length = pace.step * (aim - pace.bound + pace.mix * (pace.bound - bound)) / max(direction_norm, pace.nf * pace.blend * norm)
-            move(view, customers, dual, min(length, 1e100), pace.pull)
+            rise = min(target - pace.bound, abs(pace.bound) + 0.01 * size + 1e-300)
+            move(view, customers, dual, min(pace.step * rise / max(direction_norm, 0.5 * _BLEND * norm), 1e100))
 
 
 @inlined
@@ -90,7 +101,6 @@ def _record(
             findings.if_flipped[side, site] = max(findings.if_flipped[side, site], bound + extra * (1 - _ROUNDING))
     if bound > pace.bound:
         pace.bound, pace.stalled = bound, 0
-        pace.step = min(pace.cap, pace.step * pace.grow)
         for site in range(len(dual.value)):
             findings.is_chosen[site] = dual.is_chosen[site]
         for j in range(len(dual.price)):
@@ -100,7 +110,7 @@ def _record(
     else:
         pace.stalled += 1
         if pace.stalled >= pace.patience:
-            pace.step, pace.stalled = pace.step * pace.shrink, 0
+            pace.step, pace.stalled = pace.step * _SHRINK, 0
 
 
 @inlined

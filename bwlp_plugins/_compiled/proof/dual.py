@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bwlp_plugins._compiled.floor import Floor
-from bwlp_plugins._compiled.proof.site import Offers, best_take, share_taken
+from bwlp_plugins._compiled.floor import Floor, lowest_on_line
+from bwlp_plugins._compiled.proof.site import Offers, best_nonempty_take, best_take, share_taken
 from bwlp_plugins._compiled.proof.view import CLOSED, View
-from bwlp_plugins._jit import Array, Floats, helper, inlined
+from bwlp_plugins._jit import Array, Floats, bundle, helper, inlined
 
 
+@bundle
 class Customers(NamedTuple):
     demand: Floats
     allowance: Floats
@@ -23,6 +24,7 @@ class Customers(NamedTuple):
     """How far its multipliers move, relative to those of other customers."""
 
 
+@bundle
 class Dual(NamedTuple):
     price: Floats
     price_direction: Floats
@@ -58,6 +60,8 @@ def value_sites(
     has_floor, rest, size, work = len(floor.start) > 0, 0.0, 0.0, 0
     for site in range(len(dual.value)):
         dual.value[site], offers.end[site] = view.base_cost[site], offers.start[site]
+    for site in range(len(offers.single_cost)):
+        offers.single_cost[site], offers.single_entry[site] = -np.inf if view.base_load[site] else np.inf, -1
     for j in range(len(dual.price)):
         if view.settled_at[j] >= 0:
             continue
@@ -70,15 +74,24 @@ def value_sites(
                 entry += np.uint64(1)
         dual.scanned[j] = entry
         work += 4 + dual.scanned[j] - view.start[j]
-        rest += min(price - tolls, view.beyond[j] - customers.allowance[j])
+        rest += min(price - tolls, _escape(view, customers, j))
         size += abs(price) + tolls
     if has_floor:
         for site in range(len(dual.value)):
             if view.status[site] != CLOSED:
                 limit = np.inf if view.status[site] else enough - dual.value[site]
-                dual.value[site] += best_take(floor, offers, site, view.base_load[site], tolerance, limit)
+                if len(offers.single_cost) and not view.base_load[site]:
+                    dual.value[site] += best_nonempty_take(floor, offers, site, tolerance, limit)
+                else:
+                    dual.value[site] += best_take(floor, offers, site, view.base_load[site], tolerance, limit)
                 work += 10
     return rest, size, work * (6 if has_floor else 1)
+
+
+@inlined
+def _escape(view: View, customers: Customers, j: int) -> float:
+    """The least that it can cost to serve a customer from a site beyond its list."""
+    return float(view.beyond[j] - min(customers.allowance[j], 1e200))
 
 
 @inlined
@@ -101,6 +114,10 @@ def _make_offers(
             tolls += dual.toll[entry]
         elif reduced >= allowance:
             return entry, tolls
+        if len(offers.single_cost) and reduced < offers.single_cost[site]:
+            alone = reduced + lowest_on_line(floor, site, demand, 0.0, 0.0)[0]
+            if alone < offers.single_cost[site]:
+                offers.single_cost[site], offers.single_entry[site] = alone, entry
         if nearest and entry == start:
             dual.value[site] += reduced
         elif demand == 0.0:
@@ -161,7 +178,8 @@ def _turn_tolls(
         site = view.site[entry]
         if dual.is_chosen[site]:
             reduced = view.cost[entry] + tolls - dual.price[j]
-            if (nearest and rank == 0) or (demand == 0.0 and reduced < 0.0):
+            is_single = len(offers.single_cost) > 0 and offers.single_entry[site] == start + rank
+            if is_single or (nearest and rank == 0) or (demand == 0.0 and reduced < 0.0):
                 share = 1.0
             elif demand > 0.0 and _is_worth_a_look(floor, site, reduced, demand):
                 share = share_taken(offers, site, reduced * (1.0 / demand))
@@ -171,7 +189,7 @@ def _turn_tolls(
                     dual.usage[entry] += weight * share
         dual.share[rank] = share
         tolls += dual.toll[entry]
-    further = 1.0 if view.beyond[j] - customers.allowance[j] < dual.price[j] - tolls else 0.0
+    further = 1.0 if _escape(view, customers, j) < dual.price[j] - tolls else 0.0
     norm, direction_norm, tolled = 0.0, 0.0, 0
     for rank in range(last - 1, -1, -1):
         entry = np.uint64(start + rank)
@@ -191,12 +209,10 @@ def _turn_tolls(
 
 
 @inlined
-def move(view: View, customers: Customers, dual: Dual, step: float, pull: float) -> None:
-    """Go the share `pull` of the way back to the best multipliers, then a step along the directions."""
+def move(view: View, customers: Customers, dual: Dual, step: float) -> None:
     for j in range(len(dual.price)):
         if view.settled_at[j] < 0:
             length = step * customers.scale[j]
-            dual.price[j] += pull * (dual.best_price[j] - dual.price[j]) + length * dual.price_direction[j]
+            dual.price[j] += length * dual.price_direction[j]
             for entry in range(view.start[j], view.start[j] + dual.tolled[j]):
-                change = pull * (dual.best_toll[entry] - dual.toll[entry]) + length * dual.toll_direction[entry]
-                dual.toll[entry] = max(0.0, dual.toll[entry] + change)
+                dual.toll[entry] = max(0.0, dual.toll[entry] + length * dual.toll_direction[entry])

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bwlp_plugins._jit import Array, Floats, kernel
+from bwlp_core import Scenario
+from bwlp_plugins._jit import Array, Floats, bundle, kernel
 
 _PAIRS_KEPT_WHOLE = 1_500_000
 _MOST_PAIRS = 12_000_000
@@ -13,6 +14,7 @@ _OPEN_SITES_IN_A_LIST = 8  # on average, in a list that is cut short
 _PAIRS_PER_BLOCK = 500_000
 
 
+@bundle
 class Ranking(NamedTuple):
     """Customer j's entries are start[j] to start[j + 1]: cheapest first, and the lower site first on a tie."""
 
@@ -21,6 +23,12 @@ class Ranking(NamedTuple):
     cost: Floats
     beyond: Floats
     """Per customer, a cost above all its entries that no site left out undercuts; `inf` if none is."""
+
+
+def plain_bound(scenario: Scenario) -> float:
+    """Every customer at its cheapest site, and the p lowest fixed costs."""
+    instance = scenario.instance
+    return float(instance.costs.min(axis=0).sum() + np.sort(instance.sites["fixed_cost"])[: scenario.p].sum())
 
 
 def rank_sites(costs: Floats, p: int, should_stop: Callable[[], bool]) -> Ranking | None:

@@ -1,7 +1,6 @@
 """The relaxation of one node at a time, over arrays that all nodes share."""
 
 import dataclasses
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +14,7 @@ from bwlp_plugins._compiled.proof.site import new_offers
 from bwlp_plugins._compiled.proof.view import CLOSED, OPEN, UNDECIDED, new_view, restrict
 from bwlp_plugins._jit import Array, Floats
 
-K = lambda n, d: type(d)(os.environ.get(n, d))
+_LEAST_SCALE = 0.05
 
 
 class Multipliers(NamedTuple):
@@ -40,14 +39,18 @@ class Node:
 class Relaxation:
     def __init__(self, scenario: Scenario, problem: Problem, ranking: Ranking) -> None:
         self.scenario, self.ranking = scenario, ranking
-        self.floor = tidy_floor(scenario) or no_floor()
+        # A customer may go to a site beyond its list, which must not make that site's floor fall.
+        is_cut_short = bool(np.isfinite(ranking.beyond).any())
+        self.floor = tidy_floor(scenario, monotone=is_cut_short) or no_floor()
         # With no charges and no ban on idle sites, no allocation is cheaper than the nearest.
         self.nearest = problem.serves_nearest or (not scenario.has_inventory and scenario.allow_idle)
+        self.chooses_allocation = problem.chooses_allocation and not self.nearest
         n_sites, n_customers = scenario.instance.costs.shape
         pairs = len(ranking.site) if len(self.floor.start) else 0
         self.customers = self._describe_customers()
         self.view = new_view(ranking, n_sites)
-        self.offers = new_offers(n_sites, pairs)
+        can_rule_out_idle = pairs and not (self.nearest or is_cut_short) and self.customers.demand.all()
+        self.offers = new_offers(n_sites, pairs, may_idle=scenario.allow_idle or not can_rule_out_idle)
         self.dual = Dual(
             price=np.zeros(n_customers),
             price_direction=np.zeros(n_customers),
@@ -60,7 +63,7 @@ class Relaxation:
             value=np.zeros(n_sites),
             is_chosen=np.zeros(n_sites, dtype=np.bool_),
             share=np.zeros(n_sites),
-            usage=np.zeros(pairs if problem.chooses_allocation else 0),
+            usage=np.zeros(pairs if self.chooses_allocation else 0),
         )
         self.findings = Findings(
             pace=np.zeros(1, dtype=PACE),
@@ -71,6 +74,11 @@ class Relaxation:
         )
         self.pace = self.findings.pace[0]
         self._wanted = 0
+
+    @property
+    def work(self) -> int:
+        """A count of elementary steps, each a few nanoseconds, which is the same in every run."""
+        return int(self.pace["work"])
 
     def root(self) -> Node:
         scenario = self.scenario
@@ -100,13 +108,19 @@ class Relaxation:
                 break
             status[status == UNDECIDED] = OPEN if self._wanted else CLOSED
         node.status = status.copy()
+        if len(self.offers.single_cost):
+            self.customers.allowance[:] = np.inf  # any customer may be a site's best single one
+        elif len(self.floor.start):
+            floor, usable = self.floor, status != CLOSED
+            fall = floor.jump[usable].max() - floor.slope[usable].min() * self.customers.demand
+            np.minimum(floor.peak[usable].max(), fall, out=self.customers.allowance)
         self.offers.start[1:] = view.entries[:-1].cumsum()
         self.dual.price[:] = node.multipliers.price
         load_tolls(view, self.dual, node.multipliers.toll_origin, node.multipliers.toll)
         self.dual.usage[: view.start[-1]] = 0
         self.findings.if_flipped[:] = node.bound
         self.findings.openness[:] = 0
-        self.pace["work"] += 30_000 + 3 * view.start[-1]
+        self.pace["work"] += 100_000 + 3 * view.start[-1]
         for name, value in {"bound": -np.inf, "enough": np.inf, "weight": 0, "iterations": 0, "stalled": 0}.items():
             self.pace[name] = value
         return True
@@ -122,6 +136,21 @@ class Relaxation:
         entries = entries[dual.best_toll[entries] > 0]
         return Multipliers(dual.best_price.copy(), view.origin[entries], dual.best_toll[entries])
 
+    def relaxed_sites(self) -> Array:
+        """The sites that the best multipliers choose."""
+        return np.flatnonzero(self.findings.is_chosen)
+
+    def favoured_network(self) -> tuple[Array, Array]:
+        """The p sites that the steps chose most, and each customer's most used site among them, or -1."""
+        view, usage = self.view, self.dual.usage[: self.view.start[-1]]
+        sites = np.sort(np.argsort(-self.findings.openness, kind="stable")[: self.scenario.p])
+        used = np.flatnonzero(usage)
+        used = used[np.isin(view.site[used], sites)]
+        used = used[np.argsort(usage[used], kind="stable")]
+        assignment = view.settled_at.copy()
+        assignment[view.start.searchsorted(used, side="right") - 1] = view.site[used]
+        return sites, assignment
+
     def forget_closed_sites(self, root: Node) -> None:
         """Shorten the ranking for good. Only the root may be waiting."""
         if not (root.status == CLOSED).any():
@@ -133,13 +162,9 @@ class Relaxation:
         root.multipliers = Multipliers(price, moved[origin[kept]].astype(np.uint32), toll[kept])
 
     def _describe_customers(self) -> Customers:
-        floor, demand = self.floor, np.array(self.scenario.loads[:, 0])
-        allowance = np.zeros(len(demand))
-        if len(floor.start):
-            allowance = np.minimum(floor.peak.max(), floor.jump.max() - floor.slope.min() * demand)
         spread = self._cost_at_rank(1.0) - self._cost_at_rank(0.0) + self._typical_charges()
         spread = spread / spread.mean() if spread.any() else spread
-        return Customers(demand, allowance, (spread + K("SC0", 0.05)) ** K("SCP", 1.0))
+        return Customers(np.array(self.scenario.loads[:, 0]), np.zeros(len(spread)), spread + _LEAST_SCALE)
 
     def _cost_at_rank(self, open_sites: float) -> Floats:
         """Each customer's cost so far down its list that this many open sites are expected before it."""

@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from bwlp_plugins._compiled.floor import Floor, lowest_on_line
-from bwlp_plugins._jit import Array, Floats, helper, inlined, vectorised
+from bwlp_plugins._jit import Array, Floats, bundle, helper, inlined, vectorised
 
 _MOST_STRETCHES = 128
 _ROUNDING = 1e-13
 
 
+@bundle
 class Offers(NamedTuple):
     """The customers worth a look, grouped by site, and each site's answer."""
 
@@ -26,11 +27,50 @@ class Offers(NamedTuple):
     answer: Floats
     """Per site: it takes every offer whose ratio is below [0], and the share [2] of the others below [1]."""
     stack: Floats
+    single_cost: Floats
+    """Per site, the cost of the best customer to serve alone, and its `single_entry`, or -1 if it takes others.
+
+    Both are empty unless idle sites are ruled out.
+    """
+    single_entry: Array
 
 
-def new_offers(n_sites: int, pairs: int) -> Offers:
-    start, end = np.zeros(n_sites, dtype=np.uint64), np.zeros(n_sites, dtype=np.uint64)
-    return Offers(start, end, np.empty(pairs), np.empty(pairs), np.zeros((n_sites, 3)), np.empty((_MOST_STRETCHES, 8)))
+def new_offers(n_sites: int, pairs: int, *, may_idle: bool) -> Offers:
+    return Offers(
+        start=np.zeros(n_sites, dtype=np.uint64),
+        end=np.zeros(n_sites, dtype=np.uint64),
+        ratio=np.empty(pairs),
+        demand=np.empty(pairs),
+        answer=np.zeros((n_sites, 3)),
+        stack=np.empty((_MOST_STRETCHES, 8)),
+        single_cost=np.zeros(0 if may_idle else n_sites),
+        single_entry=np.zeros(0 if may_idle else n_sites, dtype=np.int64),
+    )
+
+
+@helper
+def best_nonempty_take(floor: Floor, offers: Offers, site: int, tolerance: float, enough: float) -> float:
+    """Like `best_take`, for a site that has no customer yet and must take one.
+
+    Up to a load T the floor is concave. There, no set beats both the best single customer and T units of the
+    best offer, so it is enough to compare that customer with the takes of T or more.
+    """
+    best_item, ratio, many = np.uint64(0), np.inf, np.inf
+    for item in range(offers.start[site], offers.end[site]):
+        if offers.ratio[item] < ratio:
+            best_item, ratio = item, offers.ratio[item]
+    if ratio < np.inf:
+        least = offers.demand[best_item]
+        for row in range(floor.start[site], floor.start[site + 1]):
+            least = min(least, floor.piece[row, 0] if floor.piece[row, 0] > 0.0 else floor.piece[row, 1])
+        offers.demand[best_item] -= least
+        many = ratio * least + best_take(floor, offers, site, least, tolerance, enough - ratio * least)
+        offers.answer[site, 0] = max(offers.answer[site, 0], ratio + 1e-12 * abs(ratio))
+    if many < offers.single_cost[site]:
+        offers.single_entry[site] = -1
+        return many
+    _answer(offers, site, -np.inf, -np.inf, 0.0)
+    return min(float(offers.single_cost[site]), 1e200)
 
 
 @helper

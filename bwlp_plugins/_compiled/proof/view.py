@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from bwlp_plugins._compiled.proof.ranking import Ranking
-from bwlp_plugins._jit import Array, Floats, kernel
+from bwlp_plugins._jit import Array, Floats, bundle, kernel
 
 CLOSED, UNDECIDED, OPEN = -1, 0, 1
 
 
+@bundle
 class View(NamedTuple):
     """The entries that the node allows. A customer whose site is certain is settled, and has none."""
 

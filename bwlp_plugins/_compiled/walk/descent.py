@@ -36,14 +36,13 @@ def best_of_block(model: Model, batch: Batch, layout: Layout, effect: Effect, re
             trail.move_site[move] = site
             trail.move_change[move] = added + layout.loss[slot] - effect.relief[slot] - replaced
         moves += options
-        state.work += 30 + options * (size + 50) * model.loads.shape[1]
+        state.work += 30 + options * (size + 50) * len(model.loads)
         clear(effect, size, touched)
     settle(model, batch, count, trail.move_change)
-    best = -1
+    best, lowest = -1, -IMPROVEMENT * abs(state.cost)
     for move in range(moves):
-        if trail.move_change[move] < -IMPROVEMENT * abs(state.cost):
-            if best < 0 or trail.move_change[move] < trail.move_change[best]:
-                best = move
+        if trail.move_change[move] < lowest:
+            best, lowest = move, trail.move_change[move]
     for move in range(moves):
         if best >= 0 and trail.move_change[move] < 0 and trail.move_site[move] != trail.move_site[best]:
             enqueue(trail, trail.move_site[move])
@@ -90,7 +89,7 @@ def _shortlist(model: Model, layout: Layout, effect: Effect, trail: Trail, touch
     kick filled may give way only to a close neighbour: otherwise the first swap would undo the kick.
     """
     state = trail.counters[0]
-    room, count, closest = OPTIONS if model.loads.shape[1] else 1, 0, 0.0
+    room, count, closest = OPTIONS if len(model.loads) else 1, 0, 0.0
     for position in range(touched):
         closest = max(closest, effect.relief[effect.touched[position]])
     for position in range(touched + (not effect.is_touched[spare])):

@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from bwlp_plugins._compiled.model import Model
-from bwlp_plugins._jit import Array, Floats, kernel, vectorised
+from bwlp_plugins._jit import Array, Floats, bundle, kernel, vectorised
 
 _OPEN_SITES_IN_REACH = 5
 _LEAST_SITES = 4 * _OPEN_SITES_IN_REACH  # with fewer open, scanning whole rows is as quick and needs no memory
 _MOST_PAIRS = 30_000_000
 
 
+@bundle
 class Reach(NamedTuple):
     """The pairs that cost at most the customer's `limit`, by site and by customer. Empty: use whole rows."""
 
@@ -25,14 +26,14 @@ class Reach(NamedTuple):
 
 def everything(model: Model) -> Reach:
     starts, members = np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.uint32)
-    return Reach(np.full(len(model.loads), np.inf), starts, members, np.zeros(0), starts, members)
+    return Reach(np.full(model.costs.shape[1], np.inf), starts, members, np.zeros(0), starts, members)
 
 
 def around(model: Model, sites: Array) -> Reach:
     """Let each customer reach as far as the first few of these open sites, which follows the density of the data."""
     if len(sites) < _LEAST_SITES:
         return everything(model)
-    lowest = np.full((_OPEN_SITES_IN_REACH, len(model.loads)), model.penalty)
+    lowest = np.full((_OPEN_SITES_IN_REACH, model.costs.shape[1]), model.penalty)
     _keep_lowest(model.costs, sites, lowest)
     limit = lowest[-1]
     site_start, customer_start = np.zeros(len(model.costs) + 1, np.int64), np.zeros(len(limit) + 1, np.int64)

@@ -5,18 +5,35 @@ from typing import NamedTuple
 import numpy as np
 
 from bwlp_plugins._compiled.layout import Layout
-from bwlp_plugins._jit import Array, Floats, inlined
+from bwlp_plugins._jit import Array, Floats, bundle, inlined
 
 BLOCK = 32  # incoming sites examined before the best swap among them is made
 OPTIONS = 4  # outgoing sites priced exactly for each of them
 
 COUNTERS = np.dtype(
-    [(name, np.float64) for name in ("cost", "accepted_cost", "best_cost", "temperature")]
-    + [(name, np.int64) for name in ("random", "head", "queued", "changed", "far", "banned", "sweeping")]
-    + [(name, np.int64) for name in ("work", "examined", "kicks", "sweep_due", "thorough", "k1", "k2", "k3")]
+    [
+        ("cost", np.float64),
+        ("accepted_cost", np.float64),
+        ("best_cost", np.float64),
+        ("temperature", np.float64),
+        ("random", np.int64),
+        ("head", np.int64),  # where the queue starts
+        ("queued", np.int64),  # this and the next three are the lengths in use of Trail's lists
+        ("changed", np.int64),
+        ("far", np.int64),
+        ("banned", np.int64),
+        ("strayed", np.int64),  # how many open sites the accepted network does not have
+        ("kicks", np.int64),
+        ("examined", np.int64),
+        ("work", np.int64),  # a count of elementary steps, which stands in for time and is the same in every run
+        ("sweeping", np.int64),  # the work at which a sweep over all sites began; 0 after a kick
+        ("sweep_due", np.int64),
+        ("thorough", np.int64),  # whether every kick is followed by a sweep
+    ]
 )
 
 
+@bundle
 class Trail(NamedTuple):
     counters: Array
     """One record of COUNTERS."""
@@ -39,10 +56,14 @@ class Trail(NamedTuple):
     kicked_at: Array
     """Per slot, the number of the kick that last filled it."""
     accepted: Array
+    """The sites of the last local optimum that was kept; `is_accepted` marks the same."""
+    is_accepted: Array
     best: Array
     affected: Array
+    """Scratch for the customers of one swap."""
     is_affected: Array
     move_site: Array
+    """The swaps priced in one block, with `move_slot` and `move_change`."""
     move_slot: Array
     move_change: Floats
 
@@ -65,6 +86,7 @@ def new_trail(layout: Layout, n_sites: int, candidates: Array, seed: int) -> Tra
         banned=np.zeros(slots, dtype=np.int64),
         kicked_at=np.full(slots, -1, dtype=np.int64),
         accepted=np.zeros(slots, dtype=np.int64),
+        is_accepted=np.zeros(n_sites, dtype=np.bool_),
         best=np.zeros(slots, dtype=np.int64),
         affected=np.zeros(customers + 1, dtype=np.uint32),
         is_affected=np.zeros(customers, dtype=np.bool_),

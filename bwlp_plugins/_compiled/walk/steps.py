@@ -10,9 +10,13 @@ from bwlp_plugins._compiled.moves import Effect
 from bwlp_plugins._compiled.walk.descent import IMPROVEMENT, best_of_block
 from bwlp_plugins._compiled.walk.neighbours import find_neighbours
 from bwlp_plugins._compiled.walk.reach import Reach
-from bwlp_plugins._compiled.walk.state import Trail, below, enqueue, uniform
+from bwlp_plugins._compiled.walk.state import Trail, below, dequeue, enqueue, uniform
 from bwlp_plugins._compiled.walk.swap import swap
 from bwlp_plugins._jit import Array, Floats, helper, inlined, kernel
+
+_LOCAL_KICKS = 0.7  # their share of all kicks
+_ANOTHER_SWAP = (0.15, 0.5)  # the chance that a kick goes on after each swap; more where a sweep will follow
+_WORK_BETWEEN_SWEEPS = 8  # as a multiple of the last sweep's
 
 
 @kernel
@@ -21,10 +25,10 @@ def start_at(model: Model, batch: Batch, layout: Layout, trail: Trail, sites: Ar
     state = trail.counters[0]
     assign(model, layout, sites)
     for site in range(len(trail.slot_of)):
-        trail.slot_of[site] = 0
+        trail.slot_of[site], trail.is_accepted[site] = 0, False
     for slot in range(1, len(layout.site)):
         trail.slot_of[layout.site[slot]] = slot
-    state.accepted_cost = state.best_cost = np.inf
+    state.accepted_cost, state.best_cost, state.strayed = np.inf, np.inf, len(sites)
     _begin_sweep(trail)
 
 
@@ -53,16 +57,19 @@ def advance(
                 slot, before = trail.move_slot[move], state.cost
                 leaving = layout.site[slot]
                 swap(model, batch, layout, reach, trail, trail.move_site[move], slot)
-                if state.cost < before - IMPROVEMENT * abs(before):
+                if state.strayed == 0:  # back at a local optimum that is known
+                    while state.queued:
+                        dequeue(trail)
+                elif state.cost < before - IMPROVEMENT * abs(before):
                     _queue_around(model, layout, reach, trail, near, near_cost)
                 else:  # customers out of reach made the move look better than it is
                     swap(model, batch, layout, reach, trail, leaving, slot)
-        elif state.thorough and not state.sweeping:
+        elif state.thorough and state.strayed and not state.sweeping:
             _begin_sweep(trail)
         else:
             _keep_if_best(layout, trail)
             _accept_or_return(model, batch, layout, reach, trail)
-            if state.work >= state.sweep_due and not state.sweeping:
+            if state.work >= state.sweep_due and not (state.sweeping or state.thorough):
                 _begin_sweep(trail)
             elif state.kicks >= kicks:
                 finished = True
@@ -103,23 +110,21 @@ def _accept_or_return(model: Model, batch: Batch, layout: Layout, reach: Reach, 
     """Keep this local optimum by the Metropolis rule, or swap back to the one that was last accepted."""
     state, size = trail.counters[0], len(layout.site) - 1
     if state.sweeping:
-        state.sweep_due = state.work + state.k3 * (state.work - state.sweeping)
+        state.sweep_due = state.work + _WORK_BETWEEN_SWEEPS * (state.work - state.sweeping)
     allowance = -math.log(1.0 - uniform(trail.counters)) * state.temperature * state.best_cost / size
-    if state.cost > state.accepted_cost + allowance:
-        for slot in range(1, size + 1):
-            trail.is_queued[trail.accepted[slot]] = True  # the queue is empty, so its flags can be borrowed
+    if state.cost > state.accepted_cost + abs(allowance):
         free = 1
-        for position in range(1, size + 1):
-            site = trail.accepted[position]
+        for site in trail.accepted[1:]:
             if trail.slot_of[site] == 0:
-                while trail.is_queued[layout.site[free]]:
+                while trail.is_accepted[layout.site[free]]:
                     free += 1
                 swap(model, batch, layout, reach, trail, site, free)
+    elif state.strayed:
+        for site in trail.accepted[1:]:
+            trail.is_accepted[site] = False
         for slot in range(1, size + 1):
-            trail.is_queued[trail.accepted[slot]] = False
-    else:
-        for slot in range(1, size + 1):
-            trail.accepted[slot] = layout.site[slot]
+            trail.accepted[slot], trail.is_accepted[layout.site[slot]] = layout.site[slot], True
+        state.strayed = 0
     state.accepted_cost = state.cost
     state.work += size
 
@@ -131,9 +136,9 @@ def _kick(
     """Make a few swaps, good or not: either in one region, or from where a site is spare to where one is wanted."""
     state, counters, size = trail.counters[0], trail.counters, len(layout.site) - 1
     state.kicks, state.sweeping, state.banned = state.kicks + 1, 0, 0
-    is_local = uniform(counters) * 100 < state.k1
+    is_local = uniform(counters) < _LOCAL_KICKS
     slot = 1 + below(counters, size)
-    for _ in range(min(size, 1 + below(counters, state.k2))):
+    for _ in range(min(size, 1 + int(math.log(1.0 - uniform(counters)) / math.log(_ANOTHER_SWAP[state.thorough])))):
         if is_local:
             site = _random_nearby(reach, layout, trail, slot)
         else:

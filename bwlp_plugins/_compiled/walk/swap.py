@@ -16,6 +16,7 @@ def swap(model: Model, batch: Batch, layout: Layout, reach: Reach, trail: Trail,
     state, leaving, row = trail.counters[0], layout.site[slot], model.costs[site]
     count = _find_affected(layout, reach, trail, row, site, slot)
     layout.site[slot], trail.slot_of[leaving], trail.slot_of[site] = site, 0, slot
+    state.strayed += trail.is_accepted[leaving] - trail.is_accepted[site]
     change = model.fixed_cost[site] - model.fixed_cost[leaving]
     layout.loss[slot] -= change
     trail.changed[0], state.changed = slot, 1
@@ -64,10 +65,11 @@ def _find_affected(layout: Layout, reach: Reach, trail: Trail, row: Floats, site
     for owner in (layout.site[slot], site):
         for pair in range(reach.site_start[owner], reach.site_start[owner + 1]):
             j = reach.customer[pair]
-            if reach.customer_cost[pair] <= layout.second_cost[j] and not trail.is_affected[j]:
-                if owner == site or layout.first[j] == slot or layout.second[j] == slot:
-                    trail.affected[count], trail.is_affected[j] = j, True
-                    count += 1
+            if reach.customer_cost[pair] > layout.second_cost[j] or trail.is_affected[j]:
+                continue
+            if owner == site or layout.first[j] == slot or layout.second[j] == slot:
+                trail.affected[count], trail.is_affected[j] = j, True
+                count += 1
     return count
 
 
@@ -103,9 +105,9 @@ def _recharge(model: Model, batch: Batch, layout: Layout, trail: Trail) -> float
         growth -= layout.charge[slot]
         trail.is_changed[slot], layout.charge[slot] = False, 0.0
         batch.site[position], batch.target[position] = layout.site[slot], slot
-        for part in range(model.loads.shape[1]):
-            batch.load[position, part] = layout.load[slot, part]
-    settle(model, batch, count if model.loads.shape[1] else np.int64(0), layout.charge)
+        for part in range(len(model.loads)):
+            batch.load[position, part] = layout.load[part, slot]
+    settle(model, batch, count if len(model.loads) else np.int64(0), layout.charge)
     for position in range(count):
         growth += layout.charge[trail.changed[position]]
     return growth

@@ -1,7 +1,5 @@
 """Driving the compiled local search in slices, between which the run can stop it."""
 
-import os
-
 import numpy as np
 
 from bwlp_core import Run
@@ -13,12 +11,14 @@ from bwlp_plugins._compiled.walk.state import new_trail
 from bwlp_plugins._compiled.walk.steps import advance, start_at
 from bwlp_plugins._jit import Array
 
-K = lambda n, d: type(d)(os.environ.get(n, d))
-_FIRST_SLICE, _LONGEST_SLICE = 300_000, 40_000_000  # in units of work, each about a nanosecond
+_FEW_CANDIDATES = 150  # up to here, examining them all costs little more than examining the nearby ones
+_FIRST_SLICE, _LONGEST_SLICE = 300_000, 20_000_000  # in units of work, each a few nanoseconds
 _ENDLESS = 2**62
 
 
 class Walker:
+    """`usual_patience` is how many kicks without a gain mean that more are unlikely to bring one."""
+
     def __init__(self, run: Run, engine: Engine, rng: np.random.Generator) -> None:
         self._run, self._engine = run, engine
         scenario = run.scenario
@@ -27,13 +27,13 @@ class Walker:
         self._trail = new_trail(self._layout, len(engine.model.costs), scenario.candidates, int(rng.integers(2**62)))
         self._reach = everything(engine.model)
         self._reach_age = 0
-        self._near = np.zeros(K("NEAR", 16), dtype=np.int64), np.zeros(K("NEAR", 16))
         self._state = self._trail.counters[0]
-        self._state["thorough"] = run.n_candidates <= K("THOR", 150)
-        self._state["k1"], self._state["k2"], self._state["k3"] = K("K1", 50), K("K2", 3), K("K3", 5)
+        self._state["thorough"] = thorough = run.n_candidates <= _FEW_CANDIDATES
+        neighbours = 4 if thorough else 12
+        self._near = np.zeros(neighbours, dtype=np.int64), np.zeros(neighbours)
         self._slice = _FIRST_SLICE
         self._submitted = np.inf
-        self.usual_patience = max(K("PAT", 200), 10 * run.n_chosen)
+        self.usual_patience = max(60, min(400, 2_000_000 // self._pairs)) if thorough else max(200, 20 * run.n_chosen)
 
     @property
     def work(self) -> int:
@@ -61,9 +61,9 @@ class Walker:
             parts = (self._layout, self._effect, self._reach, self._trail, *self._near)
             finished = self._engine.call(advance, *parts, *limits)
             self._slice = min(_LONGEST_SLICE, self._slice * 5 // 4)
+            run.count_evaluations((int(state["examined"]) - examined) * run.n_chosen)
             if state["best_cost"] < self._submitted:
                 self._submitted = min(run.submit(run.choice_of(self._trail.best[1:])), state["best_cost"])
-            run.count_evaluations((int(state["examined"]) - examined) * run.n_chosen)
             run.checkpoint()
             if state["far"] > len(self._layout.first) // 100 and self.work - self._reach_age > 10 * self._pairs:
                 self._renew_reach()

@@ -21,7 +21,7 @@ def scaled_hash(choice: Iterable[int], n_candidates: int) -> float:
     >>> scaled_hash([0, 1, 2, 4], 8) * 2**8, scaled_hash([3, 4, 5, 7], 8) * 2**8
     (23.0, 184.0)
     """
-    return sum(1 << candidate for candidate in choice) / (1 << n_candidates)
+    return sum(map((1).__lshift__, choice)) / (1 << n_candidates)
 
 
 def k_means(values: NDArray[np.float64], count: int, rng: np.random.Generator) -> NDArray[np.float64]:
@@ -63,12 +63,11 @@ class Groups:
         return self._pick(one, centres >= 1), self._pick(other, centres == 2 and count > 1)
 
     def admit(self, idea: Idea) -> None:
-        """Let an idea take the place of the worst in the group nearest to it, if it is better and new."""
+        """Let an idea take the place of the worst in the group nearest to it, if it is better."""
         group = self._by_hash[bisect.bisect_left(self._borders, scaled_hash(idea.choice, self._n_candidates))]
-        position = bisect.bisect_left(group, idea)
-        if position < len(group) and group[position] != idea and idea.cost < group[-1].cost:
-            group.insert(position, idea)
+        if group and idea.cost < group[-1].cost:
             group.pop()
+            bisect.insort(group, idea)
 
     def replace_a_centre(self, idea: Idea) -> None:
         group = self._groups[self._below(len(self._groups))]

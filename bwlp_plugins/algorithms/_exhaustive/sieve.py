@@ -6,9 +6,10 @@ import numpy as np
 
 from bwlp_core import Run
 from bwlp_plugins._compiled.floor import tidy_floor
-from bwlp_plugins._jit import Array, Floats, inlined, kernel, vectorised
+from bwlp_plugins._jit import Array, Floats, bundle, inlined, kernel, vectorised
 
 
+@bundle
 class Sieve(NamedTuple):
     """A customer goes to the site with its lowest key, cost + key_rate·demand, for at least cost + rate·demand."""
 

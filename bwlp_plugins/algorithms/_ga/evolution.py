@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pymoo.algorithms.base.genetic import GeneticAlgorithm
 from pymoo.config import Config
+from pymoo.core.individual import Individual
 from pymoo.core.infill import InfillCriterion
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
@@ -32,7 +33,7 @@ class Breeding(InfillCriterion):
 
     def do(self, problem: Problem, pop: Population, n_offsprings: int, **_: Any) -> Population:
         rng = self._run.rng
-        genes = np.array([individual.X for individual in pop])
+        genes = _genes(pop)
         parents = genes[operators.select_parents(_costs(pop), self._rounds, rng)]
         mates = genes[rng.integers(len(genes), size=len(parents))]
         children = operators.cross(parents, mates, self._at_midpoint, rng)[:n_offsprings]
@@ -41,11 +42,28 @@ class Breeding(InfillCriterion):
             children[row] = False
             children[row, choice] = True
         operators.mutate(children, self._mutation_probability, rng)
-        return Population.new(X=children)
+        return _population(children)
 
     def _repair(self, packed: bytes) -> NDArray[np.int64]:
         genes = np.unpackbits(np.frombuffer(packed, dtype=np.uint8), count=self._run.n_candidates)
         return operators.repair(self._run, genes.view(np.bool_))
+
+
+class _Individual(Individual):
+    """Genes and a cost. A stock individual sets up a dozen fields, which would take most of the run."""
+
+    X: Any = None  # plain attributes in place of pymoo's properties
+    F: Any = None
+    set = object.__setattr__
+
+    def __init__(self, genes: Genes) -> None:
+        self.X = genes
+
+
+def _population(genes: Genes) -> Population:
+    population = np.empty(len(genes), dtype=object)
+    population[:] = [_Individual(row) for row in genes]
+    return population.view(Population)
 
 
 class _BestSurvive(Survival):
@@ -74,8 +92,8 @@ def evolve(run: Run, breeding: Breeding, population: int, generations: int) -> N
     for generation in range(generations + 1):
         run.checkpoint(fraction=generation / (generations + 1))
         offspring = algorithm.ask()
-        costs = _price(run, np.array([individual.X for individual in offspring]))
-        for individual, cost in zip(offspring, costs[:, None], strict=True):
+        costs = _price(run, _genes(offspring))
+        for individual, cost in zip(offspring.tolist(), costs.tolist(), strict=True):
             individual.F = cost
         algorithm.tell(infills=offspring)
 
@@ -88,4 +106,8 @@ def _price(run: Run, genes: Genes) -> NDArray[np.float64]:
 
 
 def _costs(population: Population) -> NDArray[np.float64]:
-    return np.concatenate([individual.F for individual in population])
+    return np.array([individual.F for individual in population.tolist()])
+
+
+def _genes(population: Population) -> Genes:
+    return np.array([individual.X for individual in population.tolist()])

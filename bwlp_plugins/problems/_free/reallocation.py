@@ -6,12 +6,13 @@ import numpy as np
 
 from bwlp_plugins._compiled.charges import less, settle
 from bwlp_plugins._compiled.model import Batch, Model
-from bwlp_plugins._jit import Array, Floats, helper, inlined, kernel
+from bwlp_plugins._jit import Array, Floats, bundle, helper, inlined, kernel
 
 _NUDGE = 1e-4  # the share of a load by which it is raised to measure the marginal charge
 _IMPROVEMENT = 1e-10
 
 
+@bundle
 class Allocation(NamedTuple):
     """Customers and the open sites, which are known here by their position in `sites`."""
 
@@ -36,7 +37,7 @@ class Allocation(NamedTuple):
 
 
 def new_allocation(model: Model, sites: Array, home: Array) -> Allocation:
-    (customers, width), size = model.loads.shape, len(sites)
+    (width, customers), size = model.loads.shape, len(sites)
     singles = max(4 * customers, 1024)
     return Allocation(
         sites=sites,
@@ -91,13 +92,13 @@ def _measure(model: Model, batch: Batch, allocation: Allocation, home: Array) ->
     sites, price = allocation.sites, 0.0
     for position in range(len(sites)):
         allocation.charge[position] = 0.0
-        for part in range(model.loads.shape[1]):
+        for part in range(len(model.loads)):
             allocation.load[position, part] = 0.0
     for j in range(len(home)):
         allocation.home_cost[j] = min(model.costs[sites[home[j]], j], model.penalty)
         price += allocation.home_cost[j]
-        for part in range(model.loads.shape[1]):
-            allocation.load[home[j], part] += model.loads[j, part]
+        for part in range(len(model.loads)):
+            allocation.load[home[j], part] += model.loads[part, j]
     for position in range(len(sites)):
         _ask(batch, position, allocation, position, position)
     settle(model, batch, len(sites), allocation.charge)
@@ -126,7 +127,7 @@ def _in_use(allocation: Allocation, position: int) -> bool:
 def _marginal(model: Model, allocation: Allocation, position: int, j: int) -> float:
     charge = 0.0
     for part in range(model.quantities):
-        charge += allocation.rate[position, part] * model.loads[j, part]
+        charge += allocation.rate[position, part] * model.loads[part, j]
     return charge
 
 
@@ -167,7 +168,7 @@ def _follow_the_margins(model: Model, allocation: Allocation, least: float) -> b
 @inlined
 def _empty_one(model: Model, batch: Batch, allocation: Allocation, least: float) -> bool:
     """Send the customers of one warehouse to their other sites: the warehouse for which that saves most."""
-    size, width, change, flow = len(allocation.sites), model.loads.shape[1], allocation.change, allocation.flow
+    size, width, change, flow = len(allocation.sites), len(model.loads), allocation.change, allocation.flow
     for position in range(size):
         change[position], allocation.token[position] = 0.0, -1
         for other in range(size):
@@ -182,8 +183,8 @@ def _empty_one(model: Model, batch: Batch, allocation: Allocation, least: float)
         if other != home and j != allocation.token[home]:
             change[home] += model.costs[allocation.sites[other], j] - allocation.home_cost[j]
             for part in range(width):
-                flow[home, other, part] += model.loads[j, part]
-                flow[home, home, part] += model.loads[j, part]
+                flow[home, other, part] += model.loads[part, j]
+                flow[home, home, part] += model.loads[part, j]
     count = np.int64(0)
     for position in range(size):
         for other in range(size):
@@ -211,7 +212,7 @@ def _empty_one(model: Model, batch: Batch, allocation: Allocation, least: float)
 def _cost_of_staying(model: Model, allocation: Allocation, j: int) -> float:
     """A guess, for a customer that is left alone in its warehouse, by the square-root law."""
     home = allocation.home[j]
-    charge = allocation.charge[home] * np.sqrt(model.loads[j, 0] / max(allocation.load[home, 0], 1e-300))
+    charge = allocation.charge[home] * np.sqrt(model.loads[0, j] / max(allocation.load[home, 0], 1e-300))
     return float(allocation.home_cost[j] - allocation.other_cost[j] + charge)
 
 
@@ -222,11 +223,11 @@ def _move_singles(model: Model, batch: Batch, allocation: Allocation, least: flo
     A move is tried if it adds less to the assignment cost than the customer's share of its warehouse's charge,
     or if it ends a penalty.
     """
-    home, change, width = allocation.home, allocation.change, model.loads.shape[1]
+    home, change, width = allocation.home, allocation.change, len(model.loads)
     worth = allocation.other_cost  # no longer needed in this round
     for j in range(len(home)):
         charge, load = allocation.charge[home[j]], allocation.load[home[j], 0]
-        worth[j] = allocation.home_cost[j] + (charge * model.loads[j, 0] / load if load else charge)
+        worth[j] = allocation.home_cost[j] + (charge * model.loads[0, j] / load if load else charge)
     moves, count = 0, np.int64(0)
     for position in range(len(allocation.sites)):
         allocation.is_spent[position] = False
@@ -239,8 +240,8 @@ def _move_singles(model: Model, batch: Batch, allocation: Allocation, least: flo
                 _ask(batch, count, allocation, home[j], moves)
                 _ask(batch, count + 1, allocation, position, moves)
                 for part in range(width):
-                    batch.load[count, part] = less(batch.load[count, part], model.loads[j, part])
-                    batch.load[count + 1, part] += model.loads[j, part]
+                    batch.load[count, part] = less(batch.load[count, part], model.loads[part, j])
+                    batch.load[count + 1, part] += model.loads[part, j]
                 change[moves] = (
                     row[j] - allocation.home_cost[j] - allocation.charge[home[j]] - allocation.charge[position]
                 )

@@ -1,0 +1,76 @@
+"""How the built-in plugins compile with numba.
+
+Compiled code divides as NumPy does, with no exception. It allocates nothing: arrays come from Python, alone
+or grouped in a `bundle`.
+"""
+
+import functools
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numba
+import numpy as np
+from numba import types
+from numpy.typing import NDArray
+
+from bwlp_plugins._jit.bundles import bundle as bundle
+from bwlp_plugins._jit.cache import cache_for
+from bwlp_plugins._jit.pipelines import HelperPipeline, KernelPipeline, VectorPipeline
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Answer = TypeVar("Answer")
+Array: TypeAlias = NDArray[Any]
+Floats: TypeAlias = NDArray[np.float64]
+
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False, "no_rewrites": True}
+_HELPER = _OPTIONS | {"no_cpython_wrapper": True}
+_DOUBLES = types.CPointer(types.float64)
+_CHARGE_SIGNATURE = types.void(types.int64, types.CPointer(types.int64), _DOUBLES, _DOUBLES, _DOUBLES)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL."""
+    with cache_for(function) as cache:
+        return cast(Function, numba.njit(cache=cache, nogil=True, pipeline_class=KernelPipeline, **_OPTIONS)(function))
+
+
+def allocating_kernel(function: Function) -> Function:
+    """Like `kernel`, with numba's reference counting, which new arrays need. It takes no bundles."""
+    with cache_for(function) as cache:
+        return cast(Function, numba.njit(cache=cache, nogil=True, **_OPTIONS | {"_nrt": True})(function))
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only compiled code calls."""
+    return cast(Function, numba.njit(pipeline_class=HelperPipeline, **_HELPER)(function))
+
+
+def inlined(function: Function) -> Function:
+    """Like `helper`, for a few lines inside a hot loop."""
+    return cast(Function, numba.njit(pipeline_class=HelperPipeline, forceinline=True, **_HELPER)(function))
+
+
+def vectorised(function: Function) -> Function:
+    """Like `inlined`, for a long loop that should use vector instructions. It may add numbers in any order."""
+    options = _HELPER | {"forceinline": True, "fastmath": {"reassoc", "nsz"}}
+    return cast(Function, numba.njit(pipeline_class=VectorPipeline, **options)(function))
+
+
+def in_parallel(tasks: Sequence[Callable[[], Answer]], threads: int) -> list[Answer]:
+    """Run kernels side by side. No thread outlives the call, so the process stays safe to fork."""
+    if threads == 1 or len(tasks) == 1:
+        return [task() for task in tasks]
+    with ThreadPoolExecutor(min(threads, len(tasks))) as pool:
+        return list(pool.map(lambda task: task(), tasks))
+
+
+def charge_function(function: Callable[..., None]) -> Callable[[], int]:
+    """Decorate `f(count, sites, loads, table, charges)`; calling the result gives a ChargeKernel's address."""
+
+    @functools.cache
+    def compiled() -> Any:
+        with cache_for(function) as cache:
+            return numba.cfunc(_CHARGE_SIGNATURE, cache=cache, error_model="numpy")(function)
+
+    return lambda: int(compiled().address)

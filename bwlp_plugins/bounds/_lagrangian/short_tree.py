@@ -1,0 +1,40 @@
+"""The start of the exact method's tree. Its budget is in work, since one in time would make results differ."""
+
+from collections.abc import Callable
+
+from bwlp_core import Problem, Scenario
+from bwlp_plugins._compiled.proof.ranking import plain_bound, rank_sites
+from bwlp_plugins._compiled.proof.relaxation import Relaxation
+from bwlp_plugins._compiled.proof.tree import Tree
+from bwlp_plugins._jit import Array
+
+_LEAST_WORK, _WORK_PER_PAIR, _MOST_WORK = 25_000_000, 600, 400_000_000
+_TOLERANCE = 1e-7
+
+
+class _Bystander:
+    """The tree's Incumbent. A better network that it meets steers the bound, and never reaches the result."""
+
+    def __init__(self, scenario: Scenario, problem: Problem, cost: float) -> None:
+        self.cost = cost
+        self._scenario, self._pricer = scenario, problem.pricer(scenario)
+
+    def consider(self, sites: Array, assignment: Array | None) -> None:
+        allocation = self._pricer.allocate(sites) if assignment is None else assignment
+        self.cost = min(self.cost, self._scenario.cost(sites, allocation))
+
+    def take_hint(self, relaxation: Relaxation) -> None:
+        self.consider(relaxation.relaxed_sites(), None)
+
+
+def short_bound(scenario: Scenario, problem: Problem, cost: float, should_stop: Callable[[], bool]) -> float:
+    plain, costs = plain_bound(scenario), scenario.instance.costs
+    ranking = rank_sites(costs, scenario.p, should_stop)
+    if ranking is None:
+        return plain
+    tree = Tree(scenario, problem, ranking, _Bystander(scenario, problem, cost), _TOLERANCE)
+    budget = min(_LEAST_WORK + _WORK_PER_PAIR * costs.size, _MOST_WORK)
+    for _ in tree.steps():
+        if should_stop() or tree.relaxation.work > budget:
+            break
+    return max(plain, tree.bound)
