@@ -1,5 +1,6 @@
 """The follower's lower bound on its charge, tidied so that compiled code can minimise over it."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -27,6 +28,7 @@ class Floor(NamedTuple):
     peak: Floats
     rate: Floats
     """f(D) ≥ rate·D for every D."""
+    concave_until: Floats
 
 
 class _Piece(NamedTuple):
@@ -43,9 +45,9 @@ class _Piece(NamedTuple):
         summit = -self.linear / (2 * self.quadratic) if self.quadratic else self.low
         return max(self.at(min(max(summit, self.low), self.high)), self.at(self.high))
 
-    def last_slope(self) -> float:
-        rise, value = self.linear + 2 * self.quadratic * self.high, self.at(self.high)
-        return rise / (2 * value) if value else -math.inf if rise < 0 else 0.0
+    def slope_at(self, load: float) -> float:
+        rise, value = self.linear + 2 * self.quadratic * load, self.at(load)
+        return rise / (2 * value) if value else math.copysign(math.inf, rise) if rise else 0.0
 
 
 def tidy_floor(scenario: Scenario, *, monotone: bool = False) -> Floor | None:
@@ -55,15 +57,16 @@ def tidy_floor(scenario: Scenario, *, monotone: bool = False) -> Floor | None:
         return None
     sites = [list(_covering(rows, most)) for rows in np.stack(offered, axis=-1).tolist()]
     slope, jump, peak, rate = np.array([_limits(pieces) for pieces in sites]).T.copy()
+    concave_until = np.array([0.0 if monotone else _concave_until(pieces) for pieces in sites])
     if monotone:
         sites = [pieces + _shelves(pieces) for pieces in sites]
         slope, jump = np.zeros(len(sites)), _NEGLIGIBLE_FALL * peak
     start = np.cumsum([0, *map(len, sites)])
-    return Floor(start, np.array([piece for pieces in sites for piece in pieces]), slope, jump, peak, rate)
+    return Floor(start, np.array([piece for pieces in sites for piece in pieces]), slope, jump, peak, rate, concave_until)
 
 
 def no_floor() -> Floor:
-    return Floor(np.zeros(0, dtype=np.int64), np.zeros((0, 5)), *(np.zeros(0) for _ in range(4)))
+    return Floor(np.zeros(0, dtype=np.int64), np.zeros((0, 5)), *(np.zeros(0) for _ in range(5)))
 
 
 def _covering(rows: list[list[float]], most: float) -> Iterator[_Piece]:
@@ -94,6 +97,15 @@ def _concave_parts(piece: _Piece) -> list[_Piece]:
     return [part for part in parts if part.low < part.high] or [_Piece(low, high)]
 
 
+def _concave_until(pieces: list[_Piece]) -> float:
+    """The first kink at which the floor jumps or bends upwards."""
+    for before, after in itertools.pairwise(pieces):
+        meet = math.isclose(before.high, after.low) and math.isclose(before.at(before.high), after.at(after.low))
+        if not meet or after.slope_at(after.low) > before.slope_at(before.high):
+            return after.low
+    return pieces[-1].high
+
+
 def _shelves(pieces: list[_Piece]) -> list[_Piece]:
     """Flat pieces that reach back from each dip to 0."""
     shelves, highest = [], 0.0
@@ -112,7 +124,7 @@ def _limits(pieces: list[_Piece]) -> tuple[float, float, float, float]:
         widest = piece if piece.high > widest.high else widest
         peak = max(peak, piece.peak())
         rate = min([rate, *(piece.at(end) / end for end in (piece.low, piece.high) if end)])
-    slope = max(min(piece.last_slope() for piece in pieces), -1e200)
+    slope = min(max(min(piece.slope_at(piece.high) for piece in pieces), -1e200), 1e200)
     return slope - 1e-12 * abs(slope), jump, peak, rate * (1 - 1e-12)
 
 

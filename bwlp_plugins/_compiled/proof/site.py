@@ -52,17 +52,16 @@ def new_offers(n_sites: int, pairs: int, *, may_idle: bool) -> Offers:
 def best_nonempty_take(floor: Floor, offers: Offers, site: int, tolerance: float, enough: float) -> float:
     """Like `best_take`, for a site that has no customer yet and must take one.
 
-    Up to a load T the floor is concave. There, no set beats both the best single customer and T units of the
-    best offer, so it is enough to compare that customer with the takes of T or more.
+    Let T be within the best offer, and below the first convex kink or the smallest offer. Below T, no set beats
+    both the best single customer and T units of the best offer, so only they and takes of T or more count.
     """
-    best_item, ratio, many = np.uint64(0), np.inf, np.inf
+    best_item, ratio, smallest, many = np.uint64(0), np.inf, np.inf, np.inf
     for item in range(offers.start[site], offers.end[site]):
+        smallest = min(smallest, offers.demand[item])
         if offers.ratio[item] < ratio:
             best_item, ratio = item, offers.ratio[item]
     if ratio < np.inf:
-        least = offers.demand[best_item]
-        for row in range(floor.start[site], floor.start[site + 1]):
-            least = min(least, floor.piece[row, 0] if floor.piece[row, 0] > 0.0 else floor.piece[row, 1])
+        least = min(offers.demand[best_item], max(floor.concave_until[site], smallest))
         offers.demand[best_item] -= least
         many = ratio * least + best_take(floor, offers, site, least, tolerance, enough - ratio * least)
         offers.answer[site, 0] = max(offers.answer[site, 0], ratio + 1e-12 * abs(ratio))
