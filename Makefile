@@ -20,6 +20,7 @@ $(BIN)/python:
 
 .venv/run.stamp: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m compileall -q bwlp_core bwlp_plugins
 	touch $@
 
 .venv/%.stamp: pyproject.toml | $(BIN)/python

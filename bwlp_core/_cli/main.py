@@ -3,6 +3,7 @@
 import _thread
 import atexit
 import contextlib
+import gc
 import io
 import os
 import signal
@@ -26,6 +27,7 @@ def main() -> None:
             setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
         elif isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    gc.set_threshold(100_000)  # importing makes many objects and no garbage
     sys.unraisablehook = _repeat_lost_ctrl_c
     try:
         app(obj=Globals(started=_STARTED))
@@ -46,6 +48,7 @@ def _repeat_lost_ctrl_c(lost: Any) -> None:
 def _seal() -> None:
     """The answer is out. A late Ctrl-C, a closed pipe or a plugin that prints at exit must not spoil it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.freeze()  # spares the exit a search for garbage
     for number, stream in ((2, sys.stderr), (1, sys.stdout)):
         try:
             stream.flush()

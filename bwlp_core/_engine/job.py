@@ -70,7 +70,7 @@ class Job:
         ledger = self.ledger
         if ledger.bound is not None or ledger.clock.interrupted:
             return
-        deadline = max(ledger.time_limit, self.seconds) + _BOUND_GRACE
+        deadline = ledger.time_limit + _BOUND_GRACE
         for bound in bounds:
             try:
                 with blame(title(bound)):

@@ -62,7 +62,9 @@ def tidy_floor(scenario: Scenario, *, monotone: bool = False) -> Floor | None:
         sites = [pieces + _shelves(pieces) for pieces in sites]
         slope, jump = np.zeros(len(sites)), _NEGLIGIBLE_FALL * peak
     start = np.cumsum([0, *map(len, sites)])
-    return Floor(start, np.array([piece for pieces in sites for piece in pieces]), slope, jump, peak, rate, concave_until)
+    return Floor(
+        start, np.array([piece for pieces in sites for piece in pieces]), slope, jump, peak, rate, concave_until
+    )
 
 
 def no_floor() -> Floor:

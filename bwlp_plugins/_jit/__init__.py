@@ -12,6 +12,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 import numba
 import numpy as np
 from numba import types
+from numba.core.ccallback import CFunc
 from numpy.typing import NDArray
 
 from bwlp_plugins._jit.bundles import bundle as bundle
@@ -26,19 +27,21 @@ Floats: TypeAlias = NDArray[np.float64]
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False, "no_rewrites": True}
 _HELPER = _OPTIONS | {"no_cpython_wrapper": True}
 _DOUBLES = types.CPointer(types.float64)
-_CHARGE_SIGNATURE = types.void(types.int64, types.CPointer(types.int64), _DOUBLES, _DOUBLES, _DOUBLES)
+_CHARGE_ARGUMENTS = (types.int64, types.CPointer(types.int64), _DOUBLES, _DOUBLES, _DOUBLES)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL."""
-    with cache_for(function) as cache:
-        return cast(Function, numba.njit(cache=cache, nogil=True, pipeline_class=KernelPipeline, **_OPTIONS)(function))
+    compiled: Any = numba.njit(nogil=True, pipeline_class=KernelPipeline, **_OPTIONS)(function)
+    compiled._cache = cache_for(function, allocates=False)
+    return cast(Function, compiled)
 
 
 def allocating_kernel(function: Function) -> Function:
     """Like `kernel`, with numba's reference counting, which new arrays need. It takes no bundles."""
-    with cache_for(function) as cache:
-        return cast(Function, numba.njit(cache=cache, nogil=True, **_OPTIONS | {"_nrt": True})(function))
+    compiled: Any = numba.njit(nogil=True, **_OPTIONS | {"_nrt": True})(function)
+    compiled._cache = cache_for(function, allocates=True)
+    return cast(Function, compiled)
 
 
 def helper(function: Function) -> Function:
@@ -65,12 +68,17 @@ def in_parallel(tasks: Sequence[Callable[[], Answer]], threads: int) -> list[Ans
         return list(pool.map(lambda task: task(), tasks))
 
 
-def charge_function(function: Callable[..., None]) -> Callable[[], int]:
+def charge_function(function: Callable[..., None], *, allocates: bool = False) -> Callable[[], int]:
     """Decorate `f(count, sites, loads, table, charges)`; calling the result gives a ChargeKernel's address."""
 
     @functools.cache
     def compiled() -> Any:
-        with cache_for(function) as cache:
-            return numba.cfunc(_CHARGE_SIGNATURE, cache=cache, error_model="numpy")(function)
+        callback = CFunc(function, (_CHARGE_ARGUMENTS, types.void), {}, {"error_model": "numpy", "_nrt": allocates})
+        callback._cache = cache_for(function, allocates=allocates)
+        callback.compile()
+        return callback
 
     return lambda: int(compiled().address)
+
+
+allocating_charge_function = functools.partial(charge_function, allocates=True)

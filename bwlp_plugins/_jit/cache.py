@@ -11,19 +11,51 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core.caching import FunctionCache, NullCache
 
 _CONFIG: Any = numba.config
 
+awaited: dict[str, Callable[[], object]] = {}
+"""For each module that another process is compiling, a function that waits for it."""
 
-@contextlib.contextmanager
-def cache_for(function: Callable[..., Any]) -> Iterator[bool]:
-    """Point numba at a folder named after the function's source and all the source that it can call.
+
+class _Cache(FunctionCache):
+    """A damaged or full cache costs a compilation, never an error."""
+
+    def __init__(self, function: Callable[..., Any], *, allocates: bool) -> None:
+        super().__init__(function)
+        self._module, self._allocates = function.__module__, allocates
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        if self._allocates:  # only then is numba's runtime needed, which takes half a second to start
+            context.refresh()
+        awaited.pop(self._module, lambda: None)()
+        try:
+            return self._load_overload(signature, context)
+        except Exception:
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with contextlib.suppress(OSError):
+            super().save_overload(signature, compiled)
+
+
+def cache_for(function: Callable[..., Any], *, allocates: bool) -> Any:
+    """A cache in a folder named after the function's source and that of all that it can call.
 
     numba itself notices a change in the function's own file only.
     """
+    if (folder := folder_for(function.__module__)) is None:
+        return NullCache()
+    with configured(CACHE_DIR=str(folder)):
+        return _Cache(function, allocates=allocates)
+
+
+def folder_for(module_name: str) -> Path | None:
     root = _cache_root()
-    with configured(CACHE_DIR=str(root / _fingerprint(function.__module__)) if root else _CONFIG.CACHE_DIR):
-        yield root is not None
+    return None if root is None else root / _fingerprint(module_name)
 
 
 @contextlib.contextmanager
@@ -41,7 +73,9 @@ def configured(**settings: Any) -> Iterator[None]:
 def _fingerprint(module_name: str) -> str:
     module = sys.modules[module_name]
     sources = [Path(str(module.__file__)), *sorted(Path(__file__).parent.glob("*.py"))]
-    digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources))
+    digest = hashlib.sha256(f"{sys.version} {numba.__version__}".encode())
+    for source in sources:
+        digest.update(source.read_bytes())
     homes = {str(getattr(value, "__module__", "")) for value in vars(module).values()} - {module_name}
     for home in sorted(home for home in homes if home.startswith("bwlp_plugins.") and "._jit" not in home):
         digest.update(_fingerprint(home).encode())

@@ -9,7 +9,7 @@ from bwlp_core import Scenario
 from bwlp_plugins._jit import Array, Floats, bundle, kernel
 
 _PAIRS_KEPT_WHOLE = 1_500_000
-_MOST_PAIRS = 12_000_000
+_MOST_PAIRS = 7_000_000
 _OPEN_SITES_IN_A_LIST = 8  # on average, in a list that is cut short
 _PAIRS_PER_BLOCK = 500_000
 

@@ -13,6 +13,7 @@ class Lagrangian(Bound):
 
     def prepare(self) -> None:
         importlib.import_module(f"{__name__}.short_tree")
+        importlib.import_module(f"{__name__}.head_start").begin()
 
     def lower_bound(self, scenario: Scenario, problem: Problem, cost: float, should_stop: Callable[[], bool]) -> float:
         from bwlp_plugins.bounds._lagrangian.short_tree import short_bound

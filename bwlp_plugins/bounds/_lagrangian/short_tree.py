@@ -30,7 +30,7 @@ class _Bystander:
 def short_bound(scenario: Scenario, problem: Problem, cost: float, should_stop: Callable[[], bool]) -> float:
     plain, costs = plain_bound(scenario), scenario.instance.costs
     ranking = rank_sites(costs, scenario.p, should_stop)
-    if ranking is None:
+    if ranking is None or should_stop():
         return plain
     tree = Tree(scenario, problem, ranking, _Bystander(scenario, problem, cost), _TOLERANCE)
     budget = min(_LEAST_WORK + _WORK_PER_PAIR * costs.size, _MOST_WORK)

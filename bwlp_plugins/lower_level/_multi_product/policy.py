@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numba import carray
 
-from bwlp_plugins._jit import Array, Floats, allocating_kernel, charge_function, helper
+from bwlp_plugins._jit import Array, Floats, allocating_charge_function, allocating_kernel, helper
 from bwlp_plugins.lower_level._lagrange.policy import best_policy
 from bwlp_plugins.lower_level._multi_product.response import (
     PRODUCT,
@@ -153,7 +153,7 @@ def best_policies(rows: Floats, demands: Floats, answers: Floats) -> None:
         _best_policies(rows[k], demands[k], products, waiting, answers[k])
 
 
-@charge_function
+@allocating_charge_function
 def charges_address(count: int, sites: Any, loads: Any, table: Any, charges: Any) -> None:
     """`table` holds the number of products, and then the columns of each site and product."""
     n_products = int(table[0])

@@ -11,7 +11,7 @@ from bwlp_plugins._compiled.pricer import NearestPricer
 from bwlp_plugins._jit import Array, Floats
 from bwlp_plugins.problems._free.reallocation import improve, new_allocation
 
-_MOST_PAIRS = 300_000_000  # one allocation stops improving after this much work, so that limits hold
+_MOST_PAIRS = 80_000_000  # one allocation stops improving after this much work, so that limits hold
 _MOST_ROUNDS = 300
 
 
@@ -30,10 +30,12 @@ class FreePricer(Pricer):
         self._nearest = NearestPricer(problem, scenario, allow_idle=True)
         self._fixed_cost = scenario.instance.sites["fixed_cost"]
         self._priced = functools.lru_cache(50_000)(self._price_afresh)
+        self._improved = functools.lru_cache(8)(lambda key: self.improve(np.frombuffer(key, dtype=np.int64)))
         self.penalty = self._engine.model.penalty
 
     def allocate(self, sites: Array) -> Array:
-        return self.improve(sites)[1]
+        assignment: Array = self._improved(np.asarray(sites, dtype=np.int64).tobytes())[1].copy()
+        return assignment
 
     def improve(self, sites: Array, assignment: Array | None = None) -> tuple[float, Array]:
         """Improve the nearest allocation, or the given one wherever it names one of the sites."""
@@ -87,5 +89,5 @@ class FreePricer(Pricer):
         sites = np.frombuffer(key, dtype=np.int64)
         if not len(sites):
             return _Priced(float(self._nearest.price(sites[None])[0]), sites)
-        price, assignment = self.improve(sites)
+        price, assignment = self._improved(key)
         return _Priced(price, np.bincount(assignment).nonzero()[0])
