@@ -40,6 +40,8 @@ class Pricer:
     more means infeasible; with a finite penalty, a higher price can tell a search that more is wrong.
     """
 
+    problem: Problem
+    scenario: Scenario
     penalty: float = math.inf
 
     def __init__(self, problem: Problem, scenario: Scenario) -> None:

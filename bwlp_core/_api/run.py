@@ -12,7 +12,8 @@ from bwlp_core._api.clock import log
 from bwlp_core._api.errors import PluginError, blame
 from bwlp_core._api.ledger import Ledger, Stop
 from bwlp_core._api.plugin import title
-from bwlp_core._api.problem import Pricer, checked_assignment
+from bwlp_core._api.problem import Pricer, Problem, checked_assignment
+from bwlp_core._api.scenario import Scenario
 
 _PAIRS_PER_CALL = 30_000_000  # how much work goes between two looks at the clock
 _SAME_COST = 1e-7
@@ -28,9 +29,16 @@ class Run:
     At a limit or on Ctrl-C, the next call unwinds `search`, so an endless loop is a valid algorithm.
     Each choice or move priced counts as one evaluation.
 
-    Attributes:
-        rng: The only source of randomness that an algorithm may use.
+    Only `solve` makes one.
     """
+
+    rng: np.random.Generator
+    """The only source of randomness that an algorithm may use."""
+    n_candidates: int
+    n_chosen: int
+    scenario: Scenario
+    problem: Problem
+    pricer: Pricer
 
     def __init__(self, pricer: Pricer, rng: np.random.Generator, ledger: Ledger, culprit: str) -> None:
         self.pricer = pricer

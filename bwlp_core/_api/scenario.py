@@ -27,15 +27,21 @@ class Network(NamedTuple):
 
 
 class Scenario:
-    """An instance with its follower, p and the planner's rules. Sites are numbered as in the instance.
+    """An instance with its follower, p and the planner's rules. Sites are numbered as in the instance."""
 
-    Attributes:
-        kept_open: The sites that every network includes.
-        candidates: The other sites that may open, in order.
-        loads: What each customer adds to its warehouse's load, shape (customers, quantities).
-        has_inventory: False for a plain location problem, where every charge is 0.
-        threads: How many threads plugins may use.
-    """
+    instance: Instance
+    p: int
+    allow_idle: bool
+    kept_open: Indices
+    """The sites that every network includes."""
+    candidates: Indices
+    """The other sites that may open, in order."""
+    loads: Floats
+    """What each customer adds to its warehouse's load, shape (customers, quantities)."""
+    has_inventory: bool
+    """False for a plain location problem, where every charge is 0."""
+    threads: int
+    """How many threads plugins may use."""
 
     def __init__(
         self,
@@ -57,7 +63,7 @@ class Scenario:
         self.kept_open = site_indices(instance, keep_open, "keep-open")
         self._kept_closed = site_indices(instance, keep_closed, "keep-closed")
         settled = np.union1d(self.kept_open, self._kept_closed)
-        self.candidates: Indices = np.setdiff1d(np.arange(instance.n_sites), settled)
+        self.candidates = np.setdiff1d(np.arange(instance.n_sites), settled)
         self._follower = Follower(instance, lower_level)
         self.loads = self._follower.loads
         self.has_inventory = self._follower.has_inventory

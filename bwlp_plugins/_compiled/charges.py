@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
 
 from bwlp_plugins._compiled.model import Batch, Model
-from bwlp_plugins._jit import Floats, helper, inlined
+from bwlp_plugins._jit import Floats, helper, inlined, intrinsic, unsigned
 
 ROUNDING = 1e-11  # what is left of a load after subtractions, as a share of it, counts as nothing below this
 _HASH_MULTIPLIER = 0x2545F4914F6CDD1D
@@ -29,12 +28,12 @@ def _call_follower(_: Any, address: Any, count: Any, sites: Any, loads: Any, tab
 
 
 @inlined
-def _memo_row(batch: Batch, row: int) -> np.uint64:
+def _memo_row(batch: Batch, row: int) -> int:
     key = batch.site[row]
     for part in range(batch.memo.shape[1] - 2):
         bits = np.float64(batch.load[row, part]).view(np.int64)
         key = (key + (bits ^ (bits >> 32)) * _HASH_MULTIPLIER) * _HASH_MULTIPLIER
-    return np.uint64((key >> 44) & (len(batch.memo) - 1))
+    return unsigned((key >> 44) & (len(batch.memo) - 1))
 
 
 @helper
@@ -71,7 +70,7 @@ def settle(model: Model, batch: Batch, count: int, totals: Floats) -> None:
         memo[batch.asked_memo_row[row], 0] = answers[row]
     for row in range(count):
         charge = batch.charge[row]
-        answer = answers[np.uint64(max(-charge - 1.0, 0.0))]
+        answer = answers[unsigned(max(-charge - 1.0, 0.0))]
         totals[batch.target[row]] += answer if charge < 0.0 else charge
 
 

@@ -61,10 +61,8 @@ def tidy_floor(scenario: Scenario, *, monotone: bool = False) -> Floor | None:
     if monotone:
         sites = [pieces + _shelves(pieces) for pieces in sites]
         slope, jump = np.zeros(len(sites)), _NEGLIGIBLE_FALL * peak
-    start = np.cumsum([0, *map(len, sites)])
-    return Floor(
-        start, np.array([piece for pieces in sites for piece in pieces]), slope, jump, peak, rate, concave_until
-    )
+    start, rows = np.cumsum([0, *map(len, sites)]), np.array([piece for pieces in sites for piece in pieces])
+    return Floor(start, rows, slope, jump, peak, rate, concave_until)
 
 
 def no_floor() -> Floor:

@@ -9,7 +9,7 @@ import numpy as np
 
 from bwlp_plugins._compiled.charges import less, settle
 from bwlp_plugins._compiled.model import Batch, Model
-from bwlp_plugins._jit import Array, Floats, bundle, helper, inlined, vectorised
+from bwlp_plugins._jit import Array, Floats, bundle, helper, inlined, unsigned, unsigned32, vectorised
 
 
 @bundle
@@ -50,13 +50,11 @@ def assign(model: Model, layout: Layout, sites: Array) -> None:
         first[j], second[j], first_cost[j], second_cost[j] = 0, 0, model.penalty, model.penalty
     for position in range(len(sites)):
         layout.site[position + 1] = sites[position]
-        _offer_to_all(model.costs[sites[position]], np.uint32(position + 1), first, second, first_cost, second_cost)
+        _offer_to_all(model.costs[sites[position]], unsigned32(position + 1), first, second, first_cost, second_cost)
 
 
 @vectorised
-def _offer_to_all(
-    row: Floats, slot: np.uint32, first: Array, second: Array, first_cost: Floats, second_cost: Floats
-) -> None:
+def _offer_to_all(row: Floats, slot: int, first: Array, second: Array, first_cost: Floats, second_cost: Floats) -> None:
     for j in range(len(row)):
         cost, best, next_best, best_slot, next_slot = row[j], first_cost[j], second_cost[j], first[j], second[j]
         wins, next_slot = cost < best, slot if cost < next_best else next_slot
@@ -85,14 +83,14 @@ def forget(model: Model, layout: Layout, j: int) -> None:
 
 
 @helper
-def reassign(model: Model, layout: Layout, size: int, j: np.uint32) -> None:
+def reassign(model: Model, layout: Layout, size: int, j: int) -> None:
     forget(model, layout, j)
     for slot in range(1, size + 1):
-        offer(layout, j, slot, model.costs[np.uint64(layout.site[slot]), j])
+        offer(layout, j, slot, model.costs[unsigned(layout.site[slot]), j])
 
 
 @inlined
-def enter(model: Model, layout: Layout, j: np.uint32) -> None:
+def enter(model: Model, layout: Layout, j: int) -> None:
     """Add customer j to the sums of its first slot."""
     first, second = layout.first[j], layout.second[j]
     layout.loss[first] += layout.second_cost[j] - layout.first_cost[j]
@@ -102,7 +100,7 @@ def enter(model: Model, layout: Layout, j: np.uint32) -> None:
 
 
 @inlined
-def leave(model: Model, layout: Layout, j: np.uint32) -> None:
+def leave(model: Model, layout: Layout, j: int) -> None:
     """The inverse of `enter`."""
     first, second = layout.first[j], layout.second[j]
     layout.loss[first] -= layout.second_cost[j] - layout.first_cost[j]

@@ -12,7 +12,7 @@ from bwlp_plugins._compiled.charges import less
 from bwlp_plugins._compiled.layout import Layout
 from bwlp_plugins._compiled.masks import LANES, at_most, lowest_bit
 from bwlp_plugins._compiled.model import Batch, Model
-from bwlp_plugins._jit import Array, Floats, bundle, helper, inlined, vectorised
+from bwlp_plugins._jit import Array, Floats, bundle, helper, inlined, signed, unsigned, vectorised
 
 CAPTURED, INHERITED = 0, 1
 
@@ -60,7 +60,7 @@ def find_winnable(effect: Effect, row: Floats, limit: Floats) -> int:
     for start in range(0, whole, LANES):
         within = at_most(row, limit, start)
         while within:
-            j = np.uint64(start + lowest_bit(within))
+            j = unsigned(start + lowest_bit(within))
             effect.customer[count], effect.cost[count] = j, row[j]
             count, within = count + 1, within & (within - 1)
     for rest in range(whole, len(row)):
@@ -85,12 +85,12 @@ def weigh(model: Model, layout: Layout, effect: Effect, site: int, count: int) -
         loads, flow, diverted = model.loads[part], effect.flow[part], effect.diverted[part]
         for hit in range(count):
             j, cost = effect.customer[hit], effect.cost[hit]
-            first, second, kind = layout.first[j], layout.second[j], np.uint64(cost > layout.first_cost[j])
+            first, second, kind = layout.first[j], layout.second[j], unsigned(cost > layout.first_cost[j])
             if (cost == layout.first_cost[j]) | (cost == layout.second_cost[j]):  # the lower site wins a tie
                 if cost == layout.second_cost[j] and site > layout.site[second]:
                     continue
                 if site > layout.site[first]:
-                    kind = np.uint64(INHERITED)
+                    kind = unsigned(INHERITED)
             flow[kind, first] += loads[j]
             diverted[first, second] += loads[j]
     return change, touched
@@ -115,7 +115,7 @@ def request(
 
     Return the new count, and the sum of the present charges that they replace.
     """
-    width, shift, start, end = len(layout.load), effect.shift, np.uint64(count), np.uint64(count)
+    width, shift, start, end = len(layout.load), effect.shift, unsigned(count), unsigned(count)
     if width == 0:
         return count, 0.0
     for part in range(width):
@@ -126,21 +126,21 @@ def request(
     shift[closing] = 0.0
     for slot in range(1, size + 1):  # the slots that change go in `batch.site` for now
         batch.site[end] = slot
-        end += np.uint64(shift[slot] > 0.0)
+        end += unsigned(shift[slot] > 0.0)
         shift[slot] = 0.0
     batch.site[end] = closing
-    end += np.uint64(site >= 0)
+    end += unsigned(site >= 0)
     for part in range(width):
         for row in range(start, end):
-            batch.load[row, part] = effect.new_load[part, np.uint64(batch.site[row])]
+            batch.load[row, part] = effect.new_load[part, unsigned(batch.site[row])]
     replaced = 0.0 if site >= 0 else layout.charge[closing]
     for row in range(start, end):
-        slot = np.uint64(batch.site[row])
+        slot = unsigned(batch.site[row])
         batch.site[row], batch.target[row] = layout.site[slot], target
         replaced += layout.charge[slot]
     if site >= 0:
-        batch.site[end - np.uint64(1)] = site
-    return np.int64(end), replaced
+        batch.site[end - unsigned(1)] = site
+    return signed(end), replaced
 
 
 @vectorised

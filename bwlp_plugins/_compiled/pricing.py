@@ -1,12 +1,10 @@
 """The kernels behind the `nearest` pricer."""
 
-import numpy as np
-
 from bwlp_plugins._compiled.charges import settle
 from bwlp_plugins._compiled.layout import Layout, assign, reassign, tally
 from bwlp_plugins._compiled.model import Batch, Model
 from bwlp_plugins._compiled.moves import Effect, clear, find_winnable, request, weigh
-from bwlp_plugins._jit import Array, Floats, inlined, kernel, vectorised
+from bwlp_plugins._jit import Array, Floats, inlined, kernel, signed, unsigned32, vectorised
 
 
 @vectorised
@@ -18,7 +16,7 @@ def _find_nearest(costs: Floats, penalty: float, sites: Array, nearest: Array, n
     for j in range(len(nearest)):
         nearest[j], nearest_cost[j] = 0, penalty
     for position in range(len(sites)):
-        row, mark = costs[sites[position]], np.uint32(position)
+        row, mark = costs[sites[position]], unsigned32(position)
         for j in range(len(nearest)):
             cost, best, best_mark = row[j], nearest_cost[j], nearest[j]
             nearest[j], nearest_cost[j] = (mark, cost) if cost < best else (best_mark, best)
@@ -73,16 +71,16 @@ def price_moves(
     size, options, largest = len(sites), len(closing), 0.0
     assign(model, layout, sites)
     for _ in range(max(rounds, 1)):
-        base, count = tally(model, batch, layout, size), np.int64(0)
+        base, count = tally(model, batch, layout, size), signed(0)
         limit = layout.first_cost if closing[0] == 0 else layout.second_cost
         for row in range(len(incoming)):
-            site, added, touched = incoming[row], 0.0, np.int64(0)
+            site, added, touched = incoming[row], 0.0, signed(0)
             if site >= 0:
                 added, touched = weigh(model, layout, effect, site, find_winnable(effect, model.costs[site], limit))
             for column in range(options):
                 if count + size + 2 > len(batch.site):
                     settle(model, batch, count, prices)
-                    count = np.int64(0)
+                    count = signed(0)
                 slot, target = closing[column], row * options + column
                 count, replaced = request(batch, count, layout, size, effect, site, slot, target)
                 prices[target] = base + added + layout.loss[slot] - effect.relief[slot] - replaced
@@ -110,7 +108,7 @@ def _close_cheapest(model: Model, layout: Layout, size: int, closing: Array, opt
     layout.site[slot] = layout.site[size]
     for j in range(len(layout.first)):
         if layout.first[j] == slot or layout.second[j] == slot:
-            reassign(model, layout, size - 1, np.uint32(j))
+            reassign(model, layout, size - 1, unsigned32(j))
         elif layout.first[j] == size:
             layout.first[j] = slot
         elif layout.second[j] == size:

@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
+import numba.extending
 import numpy as np
 from numba import types
 from numba.core.ccallback import CFunc
@@ -24,6 +25,14 @@ Answer = TypeVar("Answer")
 Array: TypeAlias = NDArray[Any]
 Floats: TypeAlias = NDArray[np.float64]
 
+# Casts for compiled code, where all are plain integers. An unsigned index skips the check for counting from the
+# end. `signed(0)` is a variable where `0` would be a constant, for which a callee is compiled once more.
+signed = cast(Callable[[Any], int], np.int64)
+unsigned = cast(Callable[[Any], int], np.uint64)
+unsigned32 = cast(Callable[[Any], int], np.uint32)
+
+_njit: Any = numba.njit
+intrinsic: Callable[[Any], Any] = numba.extending.intrinsic
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False, "no_rewrites": True}
 _HELPER = _OPTIONS | {"no_cpython_wrapper": True}
 _DOUBLES = types.CPointer(types.float64)
@@ -32,32 +41,32 @@ _CHARGE_ARGUMENTS = (types.int64, types.CPointer(types.int64), _DOUBLES, _DOUBLE
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL."""
-    compiled: Any = numba.njit(nogil=True, pipeline_class=KernelPipeline, **_OPTIONS)(function)
+    compiled = _njit(nogil=True, pipeline_class=KernelPipeline, **_OPTIONS)(function)
     compiled._cache = cache_for(function, allocates=False)
     return cast(Function, compiled)
 
 
 def allocating_kernel(function: Function) -> Function:
     """Like `kernel`, with numba's reference counting, which new arrays need. It takes no bundles."""
-    compiled: Any = numba.njit(nogil=True, **_OPTIONS | {"_nrt": True})(function)
+    compiled = _njit(nogil=True, **_OPTIONS | {"_nrt": True})(function)
     compiled._cache = cache_for(function, allocates=True)
     return cast(Function, compiled)
 
 
 def helper(function: Function) -> Function:
     """Compile a function that only compiled code calls."""
-    return cast(Function, numba.njit(pipeline_class=HelperPipeline, **_HELPER)(function))
+    return cast(Function, _njit(pipeline_class=HelperPipeline, **_HELPER)(function))
 
 
 def inlined(function: Function) -> Function:
     """Like `helper`, for a few lines inside a hot loop."""
-    return cast(Function, numba.njit(pipeline_class=HelperPipeline, forceinline=True, **_HELPER)(function))
+    return cast(Function, _njit(pipeline_class=HelperPipeline, forceinline=True, **_HELPER)(function))
 
 
 def vectorised(function: Function) -> Function:
     """Like `inlined`, for a long loop that should use vector instructions. It may add numbers in any order."""
     options = _HELPER | {"forceinline": True, "fastmath": {"reassoc", "nsz"}}
-    return cast(Function, numba.njit(pipeline_class=VectorPipeline, **options)(function))
+    return cast(Function, _njit(pipeline_class=VectorPipeline, **options)(function))
 
 
 def in_parallel(tasks: Sequence[Callable[[], Answer]], threads: int) -> list[Answer]:
@@ -73,7 +82,8 @@ def charge_function(function: Callable[..., None], *, allocates: bool = False) -
 
     @functools.cache
     def compiled() -> Any:
-        callback = CFunc(function, (_CHARGE_ARGUMENTS, types.void), {}, {"error_model": "numpy", "_nrt": allocates})
+        options = {"error_model": "numpy", "_nrt": allocates}
+        callback: Any = CFunc(function, (_CHARGE_ARGUMENTS, types.void), {}, options)
         callback._cache = cache_for(function, allocates=allocates)
         callback.compile()
         return callback

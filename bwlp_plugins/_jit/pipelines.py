@@ -65,7 +65,7 @@ class KernelPipeline(Compiler):
         was_collecting = gc.isenabled()
         gc.disable()
         try:
-            with configured(OPT=type(config.OPT)(self.level), LOOP_VECTORIZE=int(self.vectorise)):
+            with configured(OPT=type(vars(config)["OPT"])(self.level), LOOP_VECTORIZE=int(self.vectorise)):
                 compiled = super().compile_extra(function)
                 state.library._ensure_finalized()
                 return compiled
@@ -75,7 +75,7 @@ class KernelPipeline(Compiler):
 
 
 class HelperPipeline(KernelPipeline):
-    library = _HelperLibrary
+    library: type = _HelperLibrary
 
     def compile_extra(self, function: Any) -> Any:
         self.state.flags.no_compile = True

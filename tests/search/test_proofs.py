@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from small_cases import ALGORITHMS, LAGRANGE, QUICK, brute_force, draw, plane, seeds
 
 from bwlp_core import Algorithm, ChargeFloor, InfeasibleError, LowerLevelSolver, Problem, solve
-from bwlp_plugins._compiled.proof import ranking
+from bwlp_plugins._compiled.proof import ranking, tree
 
 SIZES = {"nearest": (9, 14), "free": (5, 6)}
 
@@ -122,7 +122,9 @@ def test_bounds_hold_when_the_ranking_is_cut_short(problem, seed):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_exact_agrees_with_exhaustive_where_it_must_branch(seed):
+def test_exact_agrees_with_exhaustive_where_it_must_branch(seed, monkeypatch):
+    if seed % 2:  # with no memory for waiting nodes, the search is depth first
+        monkeypatch.setattr(tree, "_MOST_BYTES_WAITING", 0)
     instance = plane(seed, 24, 80, 6)
     instance = instance.replace(sites={**instance.sites, "handling_cost": 5 * instance.sites["handling_cost"]})
     optimum = solve(instance, "exhaustive").cost

@@ -8,7 +8,7 @@ from bwlp_plugins._compiled.floor import Floor
 from bwlp_plugins._compiled.proof.dual import Customers, Dual, move, turn, value_sites
 from bwlp_plugins._compiled.proof.site import Offers
 from bwlp_plugins._compiled.proof.view import OPEN, UNDECIDED, View
-from bwlp_plugins._jit import Array, Floats, bundle, inlined, kernel
+from bwlp_plugins._jit import Array, Floats, bundle, inlined, kernel, signed
 
 _ROUNDING = 1e-12  # of the sum of a bound's terms: far more than floating point can have lost
 _BLEND = 0.3  # the share of the newest subgradient in the direction
@@ -116,7 +116,7 @@ def _record(
 @inlined
 def _choose(view: View, dual: Dual, scratch: Floats, wanted: int) -> tuple[float, float]:
     """Choose the open sites and the `wanted` best undecided ones; return the last value in and the first out."""
-    count = np.int64(0)
+    count = signed(0)
     for site in range(len(dual.value)):
         scratch[count] = dual.value[site]
         count += view.status[site] == UNDECIDED

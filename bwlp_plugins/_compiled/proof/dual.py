@@ -12,7 +12,7 @@ import numpy as np
 from bwlp_plugins._compiled.floor import Floor, lowest_on_line
 from bwlp_plugins._compiled.proof.site import Offers, best_nonempty_take, best_take, share_taken
 from bwlp_plugins._compiled.proof.view import CLOSED, View
-from bwlp_plugins._jit import Array, Floats, bundle, helper, inlined
+from bwlp_plugins._jit import Array, Floats, bundle, helper, inlined, unsigned
 
 
 @bundle
@@ -65,13 +65,13 @@ def value_sites(
     for j in range(len(dual.price)):
         if view.settled_at[j] >= 0:
             continue
-        price, tolls, entry, end = dual.price[j], 0.0, np.uint64(view.start[j]), np.uint64(view.start[j + 1])
+        price, tolls, entry, end = dual.price[j], 0.0, unsigned(view.start[j]), unsigned(view.start[j + 1])
         if has_floor:
             entry, tolls = _make_offers(view, floor, customers, dual, offers, nearest, j)
         else:
             while entry < end and view.cost[entry] < price:
                 dual.value[view.site[entry]] += view.cost[entry] - price
-                entry += np.uint64(1)
+                entry += unsigned(1)
         dual.scanned[j] = entry
         work += 4 + dual.scanned[j] - view.start[j]
         rest += min(price - tolls, _escape(view, customers, j))
@@ -102,11 +102,11 @@ def _is_worth_a_look(floor: Floor, site: int, reduced: float, demand: float) -> 
 @inlined
 def _make_offers(
     view: View, floor: Floor, customers: Customers, dual: Dual, offers: Offers, nearest: bool, j: int
-) -> tuple[np.uint64, float]:
+) -> tuple[int, float]:
     """Offer customer j to its sites. Return the entry at which none could want it any more, and its tolls."""
-    start, end = np.uint64(view.start[j]), np.uint64(view.start[j + 1])
+    start, end = unsigned(view.start[j]), unsigned(view.start[j + 1])
     demand, price, allowance = customers.demand[j], dual.price[j], customers.allowance[j]
-    tolled_end, per_unit, tolls = start + np.uint64(max(dual.tolled[j], nearest)), 1.0 / demand, 0.0
+    tolled_end, per_unit, tolls = start + unsigned(max(dual.tolled[j], nearest)), 1.0 / demand, 0.0
     for entry in range(start, end):
         site, reduced = view.site[entry], view.cost[entry] + tolls - price
         if entry < tolled_end:
@@ -125,7 +125,7 @@ def _make_offers(
         else:
             item = offers.end[site]
             offers.ratio[item], offers.demand[item] = reduced * per_unit, demand
-            offers.end[site] = item + np.uint64(_is_worth_a_look(floor, site, reduced, demand))
+            offers.end[site] = item + unsigned(_is_worth_a_look(floor, site, reduced, demand))
     return end, tolls
 
 
@@ -150,7 +150,7 @@ def turn(
             served, own, own_direction = _turn_tolls(view, floor, customers, dual, offers, nearest, j, blend, weight)
         else:
             count = 0
-            for entry in range(np.uint64(view.start[j]), np.uint64(dual.scanned[j])):
+            for entry in range(unsigned(view.start[j]), unsigned(dual.scanned[j])):
                 count += dual.is_chosen[view.site[entry]]
             served = count + (1.0 if view.beyond[j] < dual.price[j] else 0.0)
         dual.price_direction[j] += blend * (1.0 - served - dual.price_direction[j])
@@ -174,7 +174,7 @@ def _turn_tolls(
     """Return how many times customer j is served, and the squared norms of its tolls' subgradient and direction."""
     start, demand, tolls, last = view.start[j], customers.demand[j], 0.0, dual.tolled[j]
     for rank in range(dual.scanned[j] - start):
-        entry, share = np.uint64(start + rank), 0.0
+        entry, share = unsigned(start + rank), 0.0
         site = view.site[entry]
         if dual.is_chosen[site]:
             reduced = view.cost[entry] + tolls - dual.price[j]
@@ -192,7 +192,7 @@ def _turn_tolls(
     further = 1.0 if _escape(view, customers, j) < dual.price[j] - tolls else 0.0
     norm, direction_norm, tolled = 0.0, 0.0, 0
     for rank in range(last - 1, -1, -1):
-        entry = np.uint64(start + rank)
+        entry = unsigned(start + rank)
         excess = dual.is_chosen[view.site[entry]] + further - 1.0
         further += dual.share[rank]
         if nearest and (excess > 0.0 or rank < dual.tolled[j]):

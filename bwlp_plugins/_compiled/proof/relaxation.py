@@ -101,7 +101,7 @@ class Relaxation:
             if not restrict(self.ranking, view, fixed_cost, self.customers.demand, forced, banned, self.nearest):
                 return False
             undecided = np.count_nonzero(status == UNDECIDED)
-            self._wanted = self.scenario.p - np.count_nonzero(status == OPEN)
+            self._wanted = self.scenario.p - int(np.count_nonzero(status == OPEN))
             if not 0 <= self._wanted <= undecided:
                 return False
             if not undecided or 0 < self._wanted < undecided:
@@ -127,7 +127,7 @@ class Relaxation:
 
     def ascend(self, cutoff: float, target: float, iterations: int, work: int) -> None:
         parts = (self.view, self.floor, self.customers, self.dual, self.offers, self.findings)
-        ascend(*parts, self.nearest, int(self._wanted), cutoff, target, iterations, work)
+        ascend(*parts, self.nearest, self._wanted, cutoff, target, iterations, work)
 
     def best_multipliers(self) -> Multipliers:
         dual, view = self.dual, self.view

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bwlp_plugins._compiled.floor import Floor, lowest_on_line
-from bwlp_plugins._jit import Array, Floats, bundle, helper, inlined, vectorised
+from bwlp_plugins._jit import Array, Floats, bundle, helper, inlined, signed, unsigned, vectorised
 
 _MOST_STRETCHES = 128
 _ROUNDING = 1e-13
@@ -55,7 +55,7 @@ def best_nonempty_take(floor: Floor, offers: Offers, site: int, tolerance: float
     Let T be within the best offer, and below the first convex kink or the smallest offer. Below T, no set beats
     both the best single customer and T units of the best offer, so only they and takes of T or more count.
     """
-    best_item, ratio, smallest, many = np.uint64(0), np.inf, np.inf, np.inf
+    best_item, ratio, smallest, many = unsigned(0), np.inf, np.inf, np.inf
     for item in range(offers.start[site], offers.end[site]):
         smallest = min(smallest, offers.demand[item])
         if offers.ratio[item] < ratio:
@@ -93,7 +93,7 @@ def best_take(floor: Floor, offers: Offers, site: int, base_load: float, toleran
         best = everyone
         _answer(offers, site, high, high, 0.0)
     bound, begin, end = np.inf, float(offers.start[site]), float(offers.end[site])
-    depth = _push(offers, np.int64(0), (begin, end, base_load, 0.0, width, rise, low, high))
+    depth = _push(offers, signed(0), (begin, end, base_load, 0.0, width, rise, low, high))
     while depth:
         depth -= 1
         top = offers.stack[depth]
@@ -153,19 +153,19 @@ def _under_tangents(floor: Floor, site: int, load: float, width: float, rise: fl
 @inlined
 def _partition(offers: Offers, begin: float, end: float, pivot: float) -> tuple[float, float, float, float, float]:
     """Move the ratios below the pivot to the front, without a branch. Return the split and both sides' sums."""
-    ratios, demands, split = offers.ratio, offers.demand, np.uint64(begin)
-    for item in range(np.uint64(begin), np.uint64(end)):
+    ratios, demands, split = offers.ratio, offers.demand, unsigned(begin)
+    for item in range(unsigned(begin), unsigned(end)):
         ratio, demand = ratios[item], demands[item]
         ratios[item], demands[item] = ratios[split], demands[split]
         ratios[split], demands[split] = ratio, demand
-        split += np.uint64(ratio < pivot)
-    left_width, left_rise = _sums(offers, np.uint64(begin), split)
-    right_width, right_rise = _sums(offers, split, np.uint64(end))
+        split += unsigned(ratio < pivot)
+    left_width, left_rise = _sums(offers, unsigned(begin), split)
+    right_width, right_rise = _sums(offers, split, unsigned(end))
     return float(split), left_width, left_rise, right_width, right_rise
 
 
 @vectorised
-def _sums(offers: Offers, begin: np.uint64, end: np.uint64) -> tuple[float, float]:
+def _sums(offers: Offers, begin: int, end: int) -> tuple[float, float]:
     width, rise = 0.0, 0.0
     for item in range(begin, end):
         width, rise = width + offers.demand[item], rise + offers.ratio[item] * offers.demand[item]

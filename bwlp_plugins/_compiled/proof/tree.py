@@ -17,6 +17,7 @@ from bwlp_plugins._compiled.proof.view import CLOSED, OPEN, UNDECIDED
 from bwlp_plugins._jit import Array
 
 _WORK_BETWEEN_PAUSES = 15_000_000
+_MOST_BYTES_WAITING = 300_000_000  # beyond this the search goes depth first, which needs no more
 _WORTH_RESTRICTING = 0.1  # the share of its undecided sites that a round must decide
 
 
@@ -59,6 +60,8 @@ class Tree:
         self._is_whole = _has_whole_costs(scenario)
         self._order = itertools.count()
         self._waiting: list[tuple[float, int, Node]] = []
+        self._most_waiting = _MOST_BYTES_WAITING // (2000 + 20 * len(ranking.beyond) + scenario.instance.n_sites)
+        self._stack: list[Node] = []
         self._present: Node | None = self.relaxation.root()
         self._discarded = math.inf  # the lowest bound of any part that was given up
 
@@ -69,6 +72,7 @@ class Tree:
             self._discarded,
             self._waiting[0][0] if self._waiting else math.inf,
             self._present.bound if self._present else math.inf,
+            *(node.bound for node in self._stack),
         )
         if bound >= self._ceiling:
             return self._incumbent.cost
@@ -83,12 +87,19 @@ class Tree:
                 if not children:
                     self._discarded = min(self._discarded, node.bound)
                 for child in children:
-                    if not self._discard_if_beaten(child.bound):
+                    if self._stack or len(self._waiting) >= self._most_waiting:
+                        self._stack.append(child)
+                    else:
                         heapq.heappush(self._waiting, (child.bound, -next(self._order), child))
-            self._present = None
-            if self._waiting and not self._discard_if_beaten(self._waiting[0][0]):
-                self._present = heapq.heappop(self._waiting)[2]
+            self._present = self._next_node()
             yield
+
+    def _next_node(self) -> Node | None:
+        while self._stack or self._waiting:
+            node = self._stack.pop() if self._stack else heapq.heappop(self._waiting)[2]
+            if not self._discard_if_beaten(node.bound):
+                return node
+        return None
 
     @property
     def _cutoff(self) -> float:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bwlp_plugins._compiled.proof.ranking import Ranking
-from bwlp_plugins._jit import Array, Floats, bundle, kernel
+from bwlp_plugins._jit import Array, Floats, bundle, kernel, unsigned
 
 CLOSED, UNDECIDED, OPEN = -1, 0, 1
 
@@ -61,7 +61,7 @@ def restrict(
         view.base_cost[site], view.base_load[site], view.entries[site] = fixed_cost[site], 0.0, 0
     for j in range(len(demand)):
         start, beyond = end, ranking.beyond[j] if forced[j] < 0 else np.inf
-        for entry in range(np.uint64(ranking.start[j]), np.uint64(ranking.start[j + 1])):
+        for entry in range(unsigned(ranking.start[j]), unsigned(ranking.start[j + 1])):
             site = ranking.site[entry]
             view.site[end], view.cost[end], view.origin[end] = site, ranking.cost[entry], entry
             end += (status[site] != CLOSED) & ((forced[j] < 0) | (forced[j] == site)) & (not banned[entry])

@@ -8,18 +8,20 @@ from bwlp_plugins._compiled.model import Batch, Model
 from bwlp_plugins._compiled.moves import Effect, clear, find_winnable, request, weigh
 from bwlp_plugins._compiled.walk.reach import Reach
 from bwlp_plugins._compiled.walk.state import BLOCK, OPTIONS, Trail, dequeue, enqueue
-from bwlp_plugins._jit import helper, inlined
+from bwlp_plugins._jit import helper, inlined, signed, unsigned
 
 IMPROVEMENT = 1e-10  # the least share of the cost that a swap must save
 
 
 @helper
-def best_of_block(model: Model, batch: Batch, layout: Layout, effect: Effect, reach: Reach, trail: Trail) -> int:
+def best_of_block(
+    model: Model, batch: Batch, layout: Layout, effect: Effect, reach: Reach, trail: Trail, most: int
+) -> int:
     """Return the index of the best improving move in `trail.move_*`, or -1. Other improving sites queue again."""
     state, size = trail.counters[0], len(layout.site) - 1
     spare = _cheapest_to_close(layout, trail) if state.sweeping else 0
-    moves, count = np.int64(0), np.int64(0)
-    for _ in range(min(BLOCK, state.queued)):
+    moves, count = signed(0), signed(0)
+    for _ in range(min(BLOCK, state.queued, most)):
         site = dequeue(trail)
         if trail.slot_of[site] or _is_banned(trail, site):
             continue
@@ -30,7 +32,7 @@ def best_of_block(model: Model, batch: Batch, layout: Layout, effect: Effect, re
         for move in range(moves, moves + options):
             if count + size + 2 > len(batch.site):
                 settle(model, batch, count, trail.move_change)
-                count = np.int64(0)
+                count = signed(0)
             slot = trail.move_slot[move]
             count, replaced = request(batch, count, layout, size, effect, site, slot, move)
             trail.move_site[move] = site
@@ -72,13 +74,13 @@ def _winnable(model: Model, layout: Layout, effect: Effect, reach: Reach, trail:
         count = find_winnable(effect, model.costs[site], layout.second_cost)
         trail.counters[0].work += len(layout.first) + 4 * count
         return count
-    found = np.uint64(0)
-    for pair in range(np.uint64(reach.site_start[site]), np.uint64(reach.site_start[site + 1])):
+    found = unsigned(0)
+    for pair in range(unsigned(reach.site_start[site]), unsigned(reach.site_start[site + 1])):
         j, cost = reach.customer[pair], reach.customer_cost[pair]
         effect.customer[found], effect.cost[found] = j, cost
-        found += np.uint64(cost <= layout.second_cost[j])
+        found += unsigned(cost <= layout.second_cost[j])
     trail.counters[0].work += 3 * (reach.site_start[site + 1] - reach.site_start[site])
-    return int(np.int64(found))
+    return signed(found)
 
 
 @inlined

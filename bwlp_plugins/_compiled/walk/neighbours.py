@@ -1,12 +1,10 @@
 """The closed sites near an open one. Costs are all there is to go by, so "near" is seen from a customer."""
 
-import numpy as np
-
 from bwlp_plugins._compiled.layout import Layout
 from bwlp_plugins._compiled.model import Model
 from bwlp_plugins._compiled.walk.reach import Reach
 from bwlp_plugins._compiled.walk.state import Trail
-from bwlp_plugins._jit import Array, Floats, helper, inlined
+from bwlp_plugins._jit import Array, Floats, helper, inlined, signed
 
 
 @helper
@@ -22,7 +20,7 @@ def find_neighbours(
     trail.counters[0].work += 100 + 6 * (end - start) + (len(layout.first) if is_dense else 0)
     count = 0
     for pair in range(start, end):
-        site = pair if is_dense else np.int64(reach.site[pair])
+        site = pair if is_dense else signed(reach.site[pair])
         cost = model.costs[site, j]
         if (count == len(sites) and cost >= costs[-1]) or trail.slot_of[site] or not trail.is_candidate[site]:
             continue
@@ -42,7 +40,7 @@ def _most_loyal(layout: Layout, reach: Reach, slot: int) -> int:
     start, end = (0, len(layout.first)) if is_dense else (reach.site_start[site], reach.site_start[site + 1])
     best, lowest = -1, 2.0
     for pair in range(start, end):
-        j = pair if is_dense else np.int64(reach.customer[pair])
+        j = pair if is_dense else signed(reach.customer[pair])
         if (layout.first[j] == slot) & (layout.first_cost[j] < lowest * layout.second_cost[j]):
             best, lowest = j, layout.first_cost[j] / layout.second_cost[j]
     return best

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bwlp_plugins._compiled.model import Model
-from bwlp_plugins._jit import Array, Floats, bundle, kernel, vectorised
+from bwlp_plugins._jit import Array, Floats, bundle, kernel, unsigned, vectorised
 
 _OPEN_SITES_IN_REACH = 5
 _LEAST_SITES = 4 * _OPEN_SITES_IN_REACH  # with fewer open, scanning whole rows is as quick and needs no memory
@@ -76,10 +76,10 @@ def _count_row(row: Floats, limit: Floats, by_customer: Array) -> int:
 @kernel
 def _fill(costs: Floats, reach: Reach, next_free: Array) -> None:
     for site in range(len(costs)):
-        end = np.uint64(reach.site_start[site])
+        end = unsigned(reach.site_start[site])
         for j in range(len(reach.limit)):
             reach.customer[end] = j
-            end += np.uint64(costs[site, j] <= reach.limit[j])
+            end += unsigned(costs[site, j] <= reach.limit[j])
         for pair in range(reach.site_start[site], reach.site_start[site + 1]):
             j = reach.customer[pair]
             reach.customer_cost[pair], reach.site[next_free[j]] = costs[site, j], site

@@ -27,6 +27,7 @@ COUNTERS = np.dtype(
         ("examined", np.int64),
         ("work", np.int64),  # a count of elementary steps, which stands in for time and is the same in every run
         ("sweeping", np.int64),  # the work at which a sweep over all sites began; 0 after a kick
+        ("sweep_again", np.int64),  # a new best network must withstand a whole sweep
         ("sweep_due", np.int64),
         ("thorough", np.int64),  # whether every kick is followed by a sweep
     ]

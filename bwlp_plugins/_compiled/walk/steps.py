@@ -12,7 +12,7 @@ from bwlp_plugins._compiled.walk.neighbours import find_neighbours
 from bwlp_plugins._compiled.walk.reach import Reach
 from bwlp_plugins._compiled.walk.state import Trail, below, dequeue, enqueue, uniform
 from bwlp_plugins._compiled.walk.swap import swap
-from bwlp_plugins._jit import Array, Floats, helper, inlined, kernel
+from bwlp_plugins._jit import Array, Floats, helper, inlined, kernel, signed
 
 _LOCAL_KICKS = 0.7  # their share of all kicks
 _ANOTHER_SWAP = (0.15, 0.5)  # the chance that a kick goes on after each swap; more where a sweep will follow
@@ -52,7 +52,7 @@ def advance(
     state.cost, finished = fresh, False
     while state.work < work and state.examined < examined and not finished:
         if state.queued:
-            move = best_of_block(model, batch, layout, effect, reach, trail)
+            move = best_of_block(model, batch, layout, effect, reach, trail, examined - state.examined)
             if move >= 0:
                 slot, before = trail.move_slot[move], state.cost
                 leaving = layout.site[slot]
@@ -62,9 +62,10 @@ def advance(
                         dequeue(trail)
                 elif state.cost < before - IMPROVEMENT * abs(before):
                     _queue_around(model, layout, reach, trail, near, near_cost)
+                    state.sweep_again |= state.sweeping > 0 and state.cost <= state.best_cost
                 else:  # customers out of reach made the move look better than it is
                     swap(model, batch, layout, reach, trail, leaving, slot)
-        elif state.thorough and state.strayed and not state.sweeping:
+        elif state.sweep_again or (state.thorough and state.strayed and not state.sweeping):
             _begin_sweep(trail)
         else:
             _keep_if_best(layout, trail)
@@ -86,7 +87,7 @@ def _begin_sweep(trail: Trail) -> None:
     offset = below(trail.counters, count)
     for position in range(count):
         enqueue(trail, (offset + position * 1_000_000_007) % count)
-    state.sweeping, state.banned = state.work + 1, 0
+    state.sweeping, state.sweep_again, state.banned = state.work + 1, 0, 0
 
 
 @helper
@@ -159,7 +160,7 @@ def _random_nearby(reach: Reach, layout: Layout, trail: Trail, slot: int) -> int
         return below(counters, len(trail.slot_of))
     j = reach.customer[reach.site_start[site] + below(counters, reach.site_start[site + 1] - reach.site_start[site])]
     start = reach.customer_start[j]
-    return int(np.int64(reach.site[start + below(counters, reach.customer_start[j + 1] - start)]))
+    return signed(reach.site[start + below(counters, reach.customer_start[j + 1] - start)])
 
 
 @inlined

@@ -1,13 +1,11 @@
 """Making one swap, by updating the layout instead of rebuilding it."""
 
-import numpy as np
-
 from bwlp_plugins._compiled.charges import settle
 from bwlp_plugins._compiled.layout import Layout, enter, forget, leave, offer, reassign
 from bwlp_plugins._compiled.model import Batch, Model
 from bwlp_plugins._compiled.walk.reach import Reach
 from bwlp_plugins._compiled.walk.state import Trail
-from bwlp_plugins._jit import Floats, helper, inlined
+from bwlp_plugins._jit import Floats, helper, inlined, signed
 
 
 @helper
@@ -107,7 +105,7 @@ def _recharge(model: Model, batch: Batch, layout: Layout, trail: Trail) -> float
         batch.site[position], batch.target[position] = layout.site[slot], slot
         for part in range(len(model.loads)):
             batch.load[position, part] = layout.load[part, slot]
-    settle(model, batch, count if len(model.loads) else np.int64(0), layout.charge)
+    settle(model, batch, count if len(model.loads) else signed(0), layout.charge)
     for position in range(count):
         growth += layout.charge[trail.changed[position]]
     return growth

@@ -55,6 +55,7 @@ class Walker:
         run, state = self._run, self._state
         state["temperature"], last_kick, finished = temperature, self.kicks + kicks, False
         while not finished:
+            run.checkpoint()
             examined = int(state["examined"])
             allowed = int(min(run.evaluations_left / run.n_chosen + 1, _ENDLESS))
             limits = (self.work + self._slice, examined + allowed, last_kick)
@@ -64,7 +65,6 @@ class Walker:
             run.count_evaluations((int(state["examined"]) - examined) * run.n_chosen)
             if state["best_cost"] < self._submitted:
                 self._submitted = min(run.submit(run.choice_of(self._trail.best[1:])), state["best_cost"])
-            run.checkpoint()
             if state["far"] > len(self._layout.first) // 100 and self.work - self._reach_age > 10 * self._pairs:
                 self._renew_reach()
 

@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Iterator
 from decimal import Decimal
 from functools import partial
 
@@ -12,34 +13,44 @@ from bwlp_plugins._jit import Array, in_parallel
 from bwlp_plugins.algorithms._exhaustive.sieve import new_sieve, survivors
 
 _PARTS = 8
-_PAIRS_PER_PART = 20_000_000
+_PAIRS_PER_PART = 10_000_000
 _NUMBERS_PER_PART = 1_000_000  # the room that a part needs if every choice survives
 _SECONDS_TO_MEASURE = 0.1
 _UNITS = (("years", 365.25 * 86400), ("days", 86400), ("hours", 3600), ("minutes", 60), ("s", 1))
 
 
 def cover_every_choice(run: Run) -> None:
-    total, size = math.comb(run.n_candidates, run.n_chosen), run.n_chosen
+    """Say how long it will take as soon as the pace is known, or when a limit comes first."""
+    total, seconds_left = math.comb(run.n_candidates, run.n_chosen), Decimal(0)
+    rounds = _rounds(run, total)
+    try:
+        for seconds_left in rounds:  # noqa: B007
+            if run.seconds > _SECONDS_TO_MEASURE:
+                break
+    finally:
+        _announce(total, seconds_left)
+    for _ in rounds:
+        pass
+
+
+def _rounds(run: Run, total: int) -> Iterator[Decimal]:
+    """After each round, yield the seconds that the rest would take at its pace."""
+    size = run.n_chosen
     run.price(np.arange(size))
-    sieve, done, part, announced = new_sieve(run), 1, 4, False
+    yield (total - 1) * Decimal(run.seconds)
+    sieve, done, part = new_sieve(run), 1, 4
     largest_part = max(1, min(_PAIRS_PER_PART // len(sieve.demand), _NUMBERS_PER_PART // max(size, 1)))
     while done < total:
         run.checkpoint(fraction=done / total)
         started, count = run.seconds, int(min(part * _PARTS, total - done, run.evaluations_left))
-        tasks = [
-            partial(
-                survivors, sieve, nth_choice(done + at, run.n_candidates, size), min(part, count - at), run.best_cost
-            )
-            for at in range(0, count, part)
-        ]
+        parts = [(nth_choice(done + at, run.n_candidates, size), min(part, count - at)) for at in range(0, count, part)]
+        tasks = [partial(survivors, sieve, first, length, run.best_cost) for first, length in parts]
         worth_threads = count * len(sieve.demand) > _PAIRS_PER_PART // 10
         choices = np.concatenate(in_parallel(tasks, run.scenario.threads if worth_threads else 1))
         run.price_many(choices)
-        done += count
-        if not announced and (run.seconds > _SECONDS_TO_MEASURE or done == total):
-            announced = _announce(total, Decimal(total - done) / count * Decimal(run.seconds - started))
         run.count_evaluations(count - len(choices))
-        part = min(2 * part, largest_part)
+        done, part = done + count, min(2 * part, largest_part)
+        yield Decimal(total - done) / count * Decimal(run.seconds - started)
 
 
 def nth_choice(rank: int, n_candidates: int, size: int) -> Array:
@@ -53,7 +64,7 @@ def nth_choice(rank: int, n_candidates: int, size: int) -> Array:
     return np.array(choice, dtype=np.int64)
 
 
-def _announce(total: int, seconds: Decimal) -> bool:
+def _announce(total: int, seconds: Decimal) -> None:
     duration = next(
         (f"about {_figure(seconds / Decimal(length))} {unit}" for unit, length in _UNITS if seconds >= 1.5 * length),
         "a second or less",
@@ -61,7 +72,6 @@ def _announce(total: int, seconds: Decimal) -> bool:
     logging.getLogger("bwlp").info(
         "There are %s subsets of sites, which will take %s.", _figure(Decimal(total)), duration
     )
-    return True
 
 
 def _figure(number: Decimal) -> str:

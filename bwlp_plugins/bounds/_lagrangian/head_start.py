@@ -30,7 +30,8 @@ def begin() -> None:
     with contextlib.suppress(OSError):  # without it, this process compiles them when it gets there
         command = [sys.executable, "-P", "-m", __name__]
         process = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True)
-        atexit.register(lambda: (process.kill(), process.wait()))
+        atexit.register(process.wait)
+        atexit.register(process.kill)  # the last to be registered runs first
         cache.awaited[rank_sites.__module__] = functools.partial(_wait_for, process)
 
 

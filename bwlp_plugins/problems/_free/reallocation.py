@@ -6,7 +6,7 @@ import numpy as np
 
 from bwlp_plugins._compiled.charges import less, settle
 from bwlp_plugins._compiled.model import Batch, Model
-from bwlp_plugins._jit import Array, Floats, bundle, helper, inlined, kernel
+from bwlp_plugins._jit import Array, Floats, bundle, helper, inlined, kernel, signed
 
 _NUDGE = 1e-4  # the share of a load by which it is raised to measure the marginal charge
 _IMPROVEMENT = 1e-10
@@ -185,7 +185,7 @@ def _empty_one(model: Model, batch: Batch, allocation: Allocation, least: float)
             for part in range(width):
                 flow[home, other, part] += model.loads[part, j]
                 flow[home, home, part] += model.loads[part, j]
-    count = np.int64(0)
+    count = signed(0)
     for position in range(size):
         for other in range(size):
             _ask(batch, count, allocation, other, position)
@@ -198,7 +198,7 @@ def _empty_one(model: Model, batch: Batch, allocation: Allocation, least: float)
             count += moved
         if position + 1 == size or count + size >= len(batch.site):
             settle(model, batch, count, change)
-            count = np.int64(0)
+            count = signed(0)
     best = 0
     for position in range(size):
         best = position if change[position] < change[best] else best
@@ -228,7 +228,7 @@ def _move_singles(model: Model, batch: Batch, allocation: Allocation, least: flo
     for j in range(len(home)):
         charge, load = allocation.charge[home[j]], allocation.load[home[j], 0]
         worth[j] = allocation.home_cost[j] + (charge * model.loads[0, j] / load if load else charge)
-    moves, count = 0, np.int64(0)
+    moves, count = 0, signed(0)
     for position in range(len(allocation.sites)):
         allocation.is_spent[position] = False
         row, is_penalised = model.costs[allocation.sites[position]], allocation.charge[position] >= model.penalty
@@ -236,7 +236,7 @@ def _move_singles(model: Model, batch: Batch, allocation: Allocation, least: flo
             if row[j] < (model.penalty if is_penalised else worth[j]) and home[j] != position and moves < len(change):
                 if count + 2 > len(batch.site):
                     settle(model, batch, count, change)
-                    count = np.int64(0)
+                    count = signed(0)
                 _ask(batch, count, allocation, home[j], moves)
                 _ask(batch, count + 1, allocation, position, moves)
                 for part in range(width):
