@@ -15,7 +15,7 @@ class BrainStorm(Algorithm):
 
     population: int = Field(default=1500, ge=1, le=1_000_000, description="Ideas to start with.")
     iterations: int = Field(default=2500, ge=0, description="New ideas to make.")
-    groups: int = Field(default=10, ge=1, le=1000, description="Groups that k-means forms.")
+    groups: int = Field(default=3, ge=1, le=1000, description="Groups that k-means forms.")
     greedy_share: float = Field(default=0.02, ge=0, le=1, description="Share of the first ideas built greedily.")
     noise: float = Field(default=0.5, ge=0, le=1, description="Greedy starts see costs off by up to this share.")
     combine_probability: float = Field(default=0.6, ge=0, le=1, description="Combine two ideas, or else perturb one.")
@@ -25,7 +25,7 @@ class BrainStorm(Algorithm):
     )
     perturb_centre_probability: float = Field(default=0.5, ge=0, le=1, description="Perturb a centre, or any idea.")
     replace_centre_probability: float = Field(
-        default=0.0, ge=0, le=1, description="Swap a centre for a random idea, as in Shi's original."
+        default=0.1, ge=0, le=1, description="Swap a centre for a random idea, as in Shi's original."
     )
     enumeration_limit: int = Field(
         default=20, ge=0, le=1_000_000, description="A combination tries every subset if there are at most this many."

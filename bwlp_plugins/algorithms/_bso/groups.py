@@ -63,11 +63,12 @@ class Groups:
         return self._pick(one, centres >= 1), self._pick(other, centres == 2 and count > 1)
 
     def admit(self, idea: Idea) -> None:
-        """Let an idea take the place of the worst in the group nearest to it, if it is better."""
+        """Let an idea take the place of the worst in the group nearest to it, if it is better and new."""
         group = self._by_hash[bisect.bisect_left(self._borders, scaled_hash(idea.choice, self._n_candidates))]
-        if group and idea.cost < group[-1].cost:
+        position = bisect.bisect_left(group, idea)
+        if position < len(group) and group[position] != idea and idea.cost < group[-1].cost:
+            group.insert(position, idea)
             group.pop()
-            bisect.insort(group, idea)
 
     def replace_a_centre(self, idea: Idea) -> None:
         group = self._groups[self._below(len(self._groups))]

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,8 @@ class Operators:
         self.perturb = remembered(self._perturb)
         self._best_within = remembered(self._best_subset)
         self._price = remembered(run.price)
+        self._useless: Callable[[Idea], set[int]] = remembered(lambda idea: set(idea.choice))
+        """The sites that no swap can bring into an idea with any gain."""
 
     def priced(self, choice: NDArray[np.int64]) -> Idea:
         members = tuple(sorted(choice.tolist()))
@@ -46,12 +49,13 @@ class Operators:
             subsets = np.array(list(itertools.combinations(union, run.n_chosen)))
             return self.priced(subsets[run.price_many(subsets).argmin()])
         idea = self.priced(run.shrink(union))
-        while spare := sorted(set(union).difference(idea.choice)):
+        while spare := sorted(set(union) - self._useless(idea)):
             choice = np.array(idea.choice)
             prices = run.swap_prices(choice, spare)
             row, column = divmod(int(prices.argmin()), run.n_chosen)
             choice[column] = spare[row]
             if not prices[row, column] < idea.cost or (swapped := self.priced(choice)).cost >= idea.cost:
+                self._useless(idea).update(spare)
                 break
             idea = swapped
         return idea
