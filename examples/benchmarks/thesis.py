@@ -29,15 +29,20 @@ def reliability(algorithm: str, seeds: int) -> None:
         always += hits == seeds
         line = f"{case.name:9} {hits}/{seeds}  mean {np.mean([result.seconds for result in results]):.3f} s"
         line += f"  best_known by {max(seconds_until(case, result) for result in results):.3f} s at the latest"
-        if algorithm == "bso" and case.name.startswith("large"):
-            line += f"  10,000 plain prices {plain_seconds(case):.2f} s"
         print(line)
     print(f"{algorithm} reached best_known in every seed on {always} of 37")
 
 
 def bso() -> None:
-    """10 seeds with default settings, and its time beside 10,000 prices in plain NumPy"""
+    """10 seeds with default settings"""
     reliability("bso", 10)
+
+
+def bso_speed() -> None:
+    """one run on each large instance, beside 10,000 prices in plain NumPy"""
+    for case in suite("large"):
+        own, peer = run(case, "bso").seconds, plain_seconds(case)
+        print(f"{case.name:9} {own:.2f} s  NumPy {peer:.2f} s  ratio {own / peer:.2f}")
 
 
 def ils() -> None:
@@ -64,4 +69,4 @@ def exhaustive() -> None:
 
 
 if __name__ == "__main__":
-    main(bso, ils, ga, exhaustive)
+    main(bso, bso_speed, ils, ga, exhaustive)

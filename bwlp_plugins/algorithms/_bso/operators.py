@@ -1,9 +1,9 @@
-"""The two ways to make a new idea. Both are deterministic and their inputs recur, so answers are remembered."""
+"""The two ways to make a new idea. Their inputs recur, so answers are remembered."""
 
 import functools
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,8 @@ class Operators:
         self._run = run
         self._enumeration_limit = enumeration_limit
         remembered = functools.lru_cache(_REMEMBERED)
-        self.perturb = remembered(self._perturb)
+        self._swapped = remembered(self._swap_out)
+        self._turns: Callable[[Idea], Iterator[int]] = remembered(lambda _: itertools.cycle(range(run.n_chosen)))
         self._best_within = remembered(self._best_subset)
         self._price = remembered(run.price)
         self._useless: Callable[[Idea], set[int]] = remembered(lambda idea: set(idea.choice))
@@ -33,10 +34,16 @@ class Operators:
         """The best choice among the sites of two ideas."""
         return self._best_within(tuple(sorted({*one.choice, *other.choice})))
 
-    def _perturb(self, idea: Idea) -> Idea:
-        """Close the site whose removal leaves the lowest cost, then open the best other closed site."""
+    def perturb(self, idea: Idea) -> Idea:
+        """Close the site whose removal leaves the lowest cost, then open the best other closed site.
+
+        Doing that again to the same idea would give nothing new, so each time takes the next cheapest site.
+        """
+        return self._swapped(idea, next(self._turns(idea)))
+
+    def _swap_out(self, idea: Idea, rank: int) -> Idea:
         choice = np.array(idea.choice)
-        position = self._run.drop_prices(choice).argmin()
+        position = self._run.drop_prices(choice).argsort(kind="stable")[rank]
         prices = self._run.add_prices(choice[choice != choice[position]])
         closed = np.ones(len(prices), dtype=bool)
         closed[choice] = False
