@@ -54,16 +54,21 @@ class _Individual(Individual):
 
     X: Any = None  # plain attributes in place of pymoo's properties
     F: Any = None
-    set = object.__setattr__
 
     def __init__(self, genes: Genes) -> None:
         self.X = genes
 
 
+class _Offspring(Population):
+    def set(self, *_: Any, **__: Any) -> Population:
+        """pymoo would stamp each individual with its generation, which nothing here reads."""
+        return self
+
+
 def _population(genes: Genes) -> Population:
     population = np.empty(len(genes), dtype=object)
     population[:] = [_Individual(row) for row in genes]
-    return population.view(Population)
+    return population.view(_Offspring)
 
 
 class _BestSurvive(Survival):
