@@ -70,6 +70,11 @@ class Follower:
             raise PluginError(f"{self.title} gave a charge floor that is not finite and concave")
         return floor
 
+    @property
+    def offers_no_floor(self) -> bool:
+        """True once the solver has been asked for one in vain."""
+        return vars(self).get("floor", ()) is None
+
     def check_floor(self, sites: Indices, loads: Floats, charges: Floats) -> None:
         """Hold a floor that is in use against true charges: with a false one, no bound means anything."""
         if (floor := vars(self).get("floor")) is not None:
@@ -119,8 +124,9 @@ class Follower:
     def _require(self, site_columns: tuple[str, ...], customer_columns: tuple[str, ...]) -> None:
         known = {*INVENTORY_COLUMNS, "demand", "fixed_cost"}
         problems = [
-            f'{self.title} needs the column "{column}" on the {kind}: add it, or give one value for all with '
-            f"--default {column}=VALUE.{did_you_mean(column, set(table) - known)}"
+            f'{self.title} needs the column "{column}" on the {kind}.{did_you_mean(column, set(table) - known)} '
+            f"Add it, name its header with --column {column}=HEADER, or give one value for all with "
+            f"--default {column}=VALUE."
             for kind, table, needed in (
                 ("sites", self.instance.sites, site_columns),
                 ("customers", self.instance.customers, customer_columns),
@@ -129,7 +135,7 @@ class Follower:
             if column not in table
         ]
         if problems:
-            raise InputError(*problems)
+            raise InputError(*problems, *(note for note in self.instance.notes if "is not kept" in note))
 
     def _customer_loads(self) -> Floats:
         self._require(self.solver.site_columns, self.solver.customer_columns)

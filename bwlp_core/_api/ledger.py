@@ -44,6 +44,7 @@ class Ledger:
         self.time_limit = math.inf if time_limit is None else time_limit
         self.max_evaluations = math.inf if max_evaluations is None else max_evaluations
         self.gap_tolerance = gap_tolerance
+        self.reserved_seconds = 0.0
         self.evaluations = 0
         self.best: Network | None = None
         self.cost = math.inf
@@ -54,6 +55,11 @@ class Ledger:
         self.statistics: Counter[str] = Counter()
         self._progress = progress
         self._reported = -math.inf
+
+    @property
+    def search_limit(self) -> float:
+        """A search with no bound of its own leaves some of the time limit to the bounding step."""
+        return self.time_limit - (self.reserved_seconds if self.bound is None else 0.0)
 
     @property
     def gap(self) -> float | None:
@@ -92,14 +98,14 @@ class Ledger:
         seconds = self.clock.seconds
         if self.clock.interrupted:
             raise Stop("interrupted")
-        if seconds >= self.time_limit:
+        if seconds >= self.search_limit:
             raise Stop("time_limit")
         if self._progress is not None and seconds - self._reported >= _SECONDS_BETWEEN_REPORTS:
             self._reported = seconds
             self._progress(self._state(seconds))
 
     def _state(self, seconds: float) -> Progress:
-        done = max(self.fraction or 0.0, seconds / self.time_limit, self.evaluations / self.max_evaluations)
+        done = max(self.fraction or 0.0, seconds / self.search_limit, self.evaluations / self.max_evaluations)
         cost = None if self.best is None else self.cost
         left = seconds * (1 - done) / done if done > 0 else None
         return Progress(seconds, self.evaluations, cost, self.bound, self.gap, done or None, left)

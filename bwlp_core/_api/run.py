@@ -74,7 +74,7 @@ class Run:
     @property
     def seconds_left(self) -> float:
         """`inf` without a time limit."""
-        return self._ledger.time_limit - self.seconds
+        return self._ledger.search_limit - self.seconds
 
     @property
     def evaluations_left(self) -> float:

@@ -1,5 +1,6 @@
 """The `bwlp` command: its global options, its subcommands, and the exit status of each kind of failure."""
 
+import itertools
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,6 +15,17 @@ from bwlp_core._cli.messages import logging_to_stderr, say
 
 
 class _Commands(TyperGroup):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """`--plugin FILE` belongs before the command, but works after it too."""
+        plugins, rest = [], []
+        words = iter(args)
+        for word in words:
+            if word == "--plugin" or word.startswith("--plugin="):
+                plugins += [word, *itertools.islice(words, int(word == "--plugin"))]
+            else:
+                rest.append(word)
+        return super().parse_args(ctx, plugins + rest)
+
     def invoke(self, ctx: Any) -> Any:
         """Turn every expected failure into one message and an exit status."""
         try:

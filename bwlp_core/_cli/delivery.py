@@ -24,7 +24,7 @@ def check_destinations(output: OutputOptions, inputs: Iterable[Path]) -> None:
         taken.append((path, "named for two outputs"))
     for path in output.output or ():
         writers.check_extension(path)
-    if output.report and output.report.suffix.lower() in writers.EXTENSIONS:
+    if output.report and output.report.suffix.lower() not in ("", ".html", ".htm"):
         raise InputError(f"{output.report}: the report is a web page, so name it .html; -o writes the other formats")
 
 

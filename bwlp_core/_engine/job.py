@@ -22,6 +22,7 @@ from bwlp_core._engine import describe
 from bwlp_core._engine.settings import Setup
 
 _BOUND_GRACE = 0.4  # seconds past the time limit by which the bounding step ends
+_BOUND_SECONDS_PER_PAIR, _BOUND_SHARE = 2e-7, 0.15
 _WHAT_IF_GRACE = 0.6  # and likewise the pricing of replacements
 _WHAT_IF_SECONDS = 10.0
 
@@ -41,6 +42,11 @@ class Job:
         with blame(title(setup.problem)):
             self.pricer = setup.problem.pricer(scenario)
         self.run = Run(self.pricer, np.random.default_rng(seed), ledger, title(setup.algorithm))
+
+    def reserve_time_for_bound(self) -> None:
+        """On a large instance, the grace after the time limit is too short for a useful bound."""
+        needed = self.scenario.instance.costs.size * _BOUND_SECONDS_PER_PAIR - _BOUND_GRACE
+        self.ledger.reserved_seconds = max(0.0, min(needed, _BOUND_SHARE * self.ledger.time_limit))
 
     def search(self) -> None:
         """Leave a feasible network in the ledger, or raise."""
@@ -85,6 +91,11 @@ class Job:
                         Run(self.pricer, self.run.rng, ledger, title(bound)).prove(value)
             except PluginError as error:
                 log.warning("%s", error)
+        if bounds and not ledger.proved and self.scenario.has_inventory and self.scenario._follower.offers_no_floor:
+            ledger.notes.append(
+                f"The gap leaves the handling cost out, and so is wider than it need be: "
+                f"{title(self.setup.lower_level)} offers no lower bound on its charge."
+            )
         self.bound_seconds = ledger.clock.seconds - self.seconds
 
     def price_replacements(self) -> None:

@@ -106,6 +106,8 @@ def solve(
         job = Job(scenario, setup, secrets.randbelow(2**31) if seed is None else int(seed), ledger)
         if default_limit:
             job.run.note(f"The time limit is {default_limit:g} s, the default; --time-limit changes it.")
+        if bounds:
+            job.reserve_time_for_bound()
         try:
             job.search()
             job.verify()

@@ -111,7 +111,7 @@ class Draft:
         self.sites.fill_defaults(reading)
         self.customers.fill_defaults(reading)
         self._add_demand(reading)
-        reading.notes += _assumptions(self.sites.columns)
+        reading.notes += _assumptions(self.sites.columns, self.sites.unused_headers)
         if self.costs is None:
             self._price_distances(rate, reading)
         elif rate is not None:
@@ -137,7 +137,12 @@ class Draft:
             return
         others = self.customers.unused_headers
         remedy = "name it with --column demand=HEADER" + f" (there are {listed(others, 8)})" * bool(others)
-        if has_inventory_columns(self.sites.columns):
+        if "demand" in map(headers.meaning, self.sites.unused_headers):
+            reading.problems.append(
+                "the sites have a demand column and the customers have none: are --sites and --customers swapped? "
+                f"If not, {remedy}, or give --default demand=1"
+            )
+        elif has_inventory_columns(self.sites.columns):
             reading.problems.append(
                 f"the sites have inventory columns, so the customers need a demand column: {remedy}, "
                 "or give --default demand=VALUE"
@@ -171,9 +176,10 @@ class Draft:
             self.costs.flags.writeable = False
 
 
-def _assumptions(sites: Mapping[str, Floats]) -> Iterator[str]:
+def _assumptions(sites: Mapping[str, Floats], others: list[str]) -> Iterator[str]:
     if "fixed_cost" not in sites:
-        yield "The sites have no fixed_cost column, so it is 0."
+        remedy = f" If it is among {listed(others, 8)}, name it with --column fixed_cost=HEADER." * bool(others)
+        yield f"The sites have no fixed_cost column, so it is 0.{remedy}"
     if not has_inventory_columns(sites):
         return
     present = set(map(base_name, sites))

@@ -58,6 +58,8 @@ _TABLES = {
 }
 _SMALL_WORDS = frozenset({"of", "per", "the", "in", "de", "del", "la", "el", "por", "en", "do", "da", "em"})
 _UNITS = frozenset({"usd", "eur", "mxn", "brl", "gbp", "km", "mi", "miles", "m", "units", "unidades", "deg"})
+_PER_UNIT = frozenset({"unit", "unidad", "unidade", "unitario"})
+_PER_PERIOD = frozenset({"year", "yearly", "annual", "period", "ano", "anual", "periodo"})
 _ID_WORDS = frozenset({"id", "name", "code", "nombre", "nome", "codigo", "clave"})
 NAMING = ("id", "site", "customer", "name", "place", "other id")
 
@@ -99,10 +101,20 @@ def meaning(header: str) -> str | None:
         return f"{base}:{plain_name(product)}" if base in (*SITE_COLUMNS, *CUSTOMER_COLUMNS) else None
     words = _words(column)
     found = _MEANINGS.get(_phrase(words)) or _MEANINGS.get(_phrase([word for word in words if word not in _UNITS]))
+    if found is None:
+        found = _site_cost(words)
     if found is None and _ID_WORDS.intersection(words):
         named = _MEANINGS.get(_phrase([word for word in words if word not in _ID_WORDS]))
         return named if named in ("site", "customer") else "other id"
     return found
+
+
+def _site_cost(words: list[str]) -> str | None:
+    """A site's cost with its basis spelt out. Per period, the cost of a backorder is another column."""
+    found = _MEANINGS.get(_phrase([word for word in words if word not in _UNITS | _PER_UNIT | _PER_PERIOD]))
+    if found == "backorder_cost" and _PER_PERIOD.intersection(words):
+        return "backorder_time_cost"
+    return found if found in SITE_COLUMNS and found.endswith("_cost") else None
 
 
 def names_rows(header: str) -> bool:

@@ -186,3 +186,9 @@ def test_a_saved_answer_gives_the_same_page_later_without_its_data(bwlp, command
     bwlp("report", "saved.json", "-o", "saved.xlsx")
     assert Path("saved.html").read_bytes() == Path("now.html").read_bytes()
     assert Path("saved.xlsx").read_bytes().startswith(b"PK")
+
+
+def test_plugin_files_may_follow_the_command(bwlp, tmp_path):
+    file = tmp_path / "late.py"
+    file.write_text("from bwlp_core import Algorithm\nclass Late(Algorithm):\n    def search(self, run): ...\n")
+    assert '"late"' in bwlp("plugins", "--json", "--plugin", str(file)).stdout

@@ -72,9 +72,9 @@ def test_the_genetic_operators():
 
 def test_repair_opens_or_closes_greedily():
     def use(run):
-        added = operators.repair(run, np.arange(10) < 2)
+        added = operators.repair(run, np.arange(10) < 2, 8)
         assert run.price(added) == pytest.approx(min(run.price([0, 1, site]) for site in range(2, 10)))
-        dropped = operators.repair(run, np.arange(10) < 4)
+        dropped = operators.repair(run, np.arange(10) < 4, 8)
         assert run.price(dropped) == pytest.approx(run.price_many(list(itertools.combinations(range(4), 3))).min())
 
     with_run(plane(0, 10, 40, 3), use)

@@ -19,6 +19,11 @@ class Genetic(Algorithm):
     tournament_rounds: int = Field(default=5, ge=1, le=1000, description="Rivals that each individual meets.")
     mutation_probability: float = Field(default=0.2, ge=0, le=1, description="Swap one site of a child.")
     cut: Literal["random", "midpoint"] = Field(default="random", description="Where crossover cuts the parents.")
+    repair_candidates: int | None = Field(
+        default=None,
+        ge=1,
+        description="Closed sites that a repair weighs, drawn at random. By default 100,000 / customers, at least 16.",
+    )
 
     def prepare(self) -> None:
         importlib.import_module(f"{__name__}.evolution")
@@ -30,5 +35,6 @@ class Genetic(Algorithm):
         if math.comb(run.n_candidates, run.n_chosen) <= self.population:
             price_every_choice(run)
             return
-        breeding = Breeding(run, self.tournament_rounds, self.mutation_probability, self.cut == "midpoint")
+        weighed = self.repair_candidates or max(16, 100_000 // run.scenario.instance.n_customers)
+        breeding = Breeding(run, self.tournament_rounds, self.mutation_probability, self.cut == "midpoint", weighed)
         evolve(run, breeding, self.population, self.generations)

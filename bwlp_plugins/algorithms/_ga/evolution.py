@@ -25,9 +25,11 @@ _REMEMBERED = 100_000
 class Breeding(InfillCriterion):
     """Selection, crossover, repair and mutation in one step, which spares pymoo three populations of objects."""
 
-    def __init__(self, run: Run, rounds: int, mutation_probability: float, at_midpoint: bool) -> None:
+    def __init__(
+        self, run: Run, rounds: int, mutation_probability: float, at_midpoint: bool, repair_candidates: int
+    ) -> None:
         super().__init__()
-        self._run, self._rounds = run, rounds
+        self._run, self._rounds, self._repair_candidates = run, rounds, repair_candidates
         self._mutation_probability, self._at_midpoint = mutation_probability, at_midpoint
         self._repaired = functools.lru_cache(_REMEMBERED)(self._repair)
 
@@ -46,7 +48,7 @@ class Breeding(InfillCriterion):
 
     def _repair(self, packed: bytes) -> NDArray[np.int64]:
         genes = np.unpackbits(np.frombuffer(packed, dtype=np.uint8), count=self._run.n_candidates)
-        return operators.repair(self._run, genes.view(np.bool_))
+        return operators.repair(self._run, genes.view(np.bool_), self._repair_candidates)
 
 
 class _Individual(Individual):

@@ -29,12 +29,13 @@ def cross(parents: Genes, mates: Genes, at_midpoint: bool, rng: np.random.Genera
     return np.concatenate([np.where(first_part, parents, mates), np.where(first_part, mates, parents)])
 
 
-def repair(run: Run, genes: Genes) -> NDArray[np.int64]:
+def repair(run: Run, genes: Genes, most_candidates: int) -> NDArray[np.int64]:
     """Greedily close or open sites of one individual until it is a valid choice."""
     choice = run.shrink(genes.nonzero()[0])
     closed = (~genes).nonzero()[0]
     while len(choice) < run.n_chosen:
-        best = closed[run.add_prices(choice, closed).argmin()]
+        weighed = closed if len(closed) <= most_candidates else run.rng.choice(closed, most_candidates, replace=False)
+        best = weighed[run.add_prices(choice, weighed).argmin()]
         choice, closed = np.append(choice, best), closed[closed != best]
     return choice
 
