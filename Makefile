@@ -6,10 +6,10 @@ BIN := .venv/bin
 run: .venv/run.stamp
 	$(BIN)/bwlp run --algorithm bso
 
-test: .venv/test.stamp
-	$(BIN)/pytest -n auto
+test: .venv/dev.stamp
+	$(BIN)/pytest -n auto --maxprocesses 4
 
-lint: .venv/lint.stamp
+lint: .venv/dev.stamp
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -18,11 +18,8 @@ lint: .venv/lint.stamp
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/run.stamp: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+.venv/dev.stamp: EXTRAS := [test,lint]
+.venv/run.stamp .venv/dev.stamp: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet $(PIP_OPTIONS) --editable ".$(EXTRAS)"
 	$(BIN)/python -m compileall -q bwlp_core bwlp_plugins
-	touch $@
-
-.venv/%.stamp: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	touch $@

@@ -5,7 +5,7 @@ from typing import Any
 
 from numba import carray
 
-from bwlp_plugins._jit import Floats, charge_function, helper, kernel
+from bwlp_plugins._jit import Floats, allocating_charge_function, helper, kernel
 from bwlp_plugins.lower_level._lagrange.policy import best_policy
 from bwlp_plugins.lower_level._stochastic.curve import Curve, crossing, lowest_point, mean_between, point_at
 
@@ -85,7 +85,7 @@ def best_policies(rows: Floats, loads: Floats, answers: Floats) -> None:
         answers[3, k] = _fill_rate(quantity, start, math.sqrt(rows[k, 7] * loads[k, 1]))
 
 
-@charge_function
+@allocating_charge_function
 def charges_address(count: int, sites: Any, loads: Any, table: Any, charges: Any) -> None:
     for k in range(count):
         site = carray(table, (sites[k] + 1, _COLUMNS))[sites[k]]
