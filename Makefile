@@ -7,7 +7,7 @@ run: .venv/run.stamp
 	$(BIN)/bwlp run --algorithm bso
 
 test: .venv/dev.stamp
-	$(BIN)/pytest -n auto --maxprocesses 4
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .

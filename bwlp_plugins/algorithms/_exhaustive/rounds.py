@@ -14,7 +14,7 @@ from bwlp_plugins.algorithms._exhaustive.sieve import new_sieve, survivors
 
 _PARTS = 8
 _PAIRS_PER_PART = 10_000_000
-_NUMBERS_PER_PART = 1_000_000  # the room that a part needs if every choice survives
+_NUMBERS_PER_PART = 2_000_000  # the room that a part needs if every choice survives
 _SECONDS_TO_MEASURE = 0.1
 _UNITS = (("years", 365.25 * 86400), ("days", 86400), ("hours", 3600), ("minutes", 60), ("s", 1))
 
@@ -38,14 +38,14 @@ def _rounds(run: Run, total: int) -> Iterator[Decimal]:
     size = run.n_chosen
     run.price(np.arange(size))
     yield (total - 1) * Decimal(run.seconds)
-    sieve, done, part = new_sieve(run), 1, 4
+    (sieve, floor), done, part = new_sieve(run), 1, 4
     largest_part = max(1, min(_PAIRS_PER_PART // len(sieve.demand), _NUMBERS_PER_PART // max(size, 1)))
     while done < total:
         run.checkpoint(fraction=done / total)
         started, count = run.seconds, int(min(part * _PARTS, total - done, run.evaluations_left))
         parts = [(nth_choice(done + at, run.n_candidates, size), min(part, count - at)) for at in range(0, count, part)]
-        tasks = [partial(survivors, sieve, first, length, run.best_cost) for first, length in parts]
-        worth_threads = count * len(sieve.demand) > _PAIRS_PER_PART // 10
+        tasks = [partial(survivors, sieve, floor, first, length, run.best_cost) for first, length in parts]
+        worth_threads = count * len(sieve.demand) > _PAIRS_PER_PART // 5
         choices = np.concatenate(in_parallel(tasks, run.scenario.threads if worth_threads else 1))
         run.price_many(choices)
         run.count_evaluations(count - len(choices))

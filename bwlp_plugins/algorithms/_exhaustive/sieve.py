@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from bwlp_core import Run
-from bwlp_plugins._compiled.floor import tidy_floor
-from bwlp_plugins._jit import Array, Floats, bundle, inlined, kernel, vectorised
+from bwlp_plugins._compiled.floor import Floor, lowest_on_line, no_floor, tidy_floor
+from bwlp_plugins._jit import Array, Floats, bundle, helper, inlined, kernel, signed, unsigned, vectorised
+
+_ROUNDING = 1e-11
 
 
 @bundle
@@ -22,44 +24,68 @@ class Sieve(NamedTuple):
     kept_open: Array
 
 
-def new_sieve(run: Run) -> Sieve:
+@bundle
+class Path(NamedTuple):
+    """Row d describes the sites kept open together with the first d of the present choice."""
+
+    keys: Floats
+    values: Floats
+    owners: Array
+    fixed: Floats
+    gain: Floats
+    """Per candidate, the most that it can save when it is one of the last two."""
+    load: Floats
+    """Per site; all zeros between uses."""
+
+
+def new_sieve(run: Run) -> tuple[Sieve, Floor]:
+    """The floor is left empty unless loads follow from the keys."""
     scenario, floor = run.scenario, tidy_floor(run.scenario)
     none = np.zeros(scenario.instance.n_sites)
     rate = none if floor is None else floor.rate
     key_rate = none if run.problem.serves_nearest else rate
     costs, fixed_cost = scenario.instance.costs, scenario.instance.sites["fixed_cost"]
-    return Sieve(
-        costs, fixed_cost, scenario.loads[:, 0].copy(), rate, key_rate, scenario.candidates, scenario.kept_open
-    )
+    demand = scenario.loads[:, 0].copy()
+    sieve = Sieve(costs, fixed_cost, demand, rate, key_rate, scenario.candidates, scenario.kept_open)
+    return sieve, floor if floor is not None and run.problem.serves_nearest else no_floor()
 
 
-def survivors(sieve: Sieve, first: Array, count: int, threshold: float) -> Array:
+def survivors(sieve: Sieve, floor: Floor, first: Array, count: int, threshold: float) -> Array:
     """Of `count` choices in order from `first`, those that might cost less than the threshold."""
     found = np.empty((count, len(first)), dtype=np.int64)
     keys, values = np.full((2, len(first), len(sieve.demand)), np.inf)
-    kept = _sift(sieve, first.copy(), count, threshold, keys, values, np.zeros(len(first)), found)
-    return found[:kept]
+    owners = np.zeros((len(first) + 1, len(sieve.demand)), dtype=np.uint64)  # the last row is scratch
+    path = Path(keys, values, owners, np.zeros(len(first)), np.zeros(len(sieve.candidates)), np.zeros(len(sieve.rate)))
+    return found[: _sift(sieve, floor, path, first.copy(), count, threshold, found)]
 
 
 @kernel
-def _sift(
-    sieve: Sieve, choice: Array, count: int, threshold: float, keys: Floats, values: Floats, fixed: Floats, found: Array
-) -> int:
-    """Row d of keys, values and fixed describes the sites kept open with the first d of the choice."""
-    last, n_candidates, kept, depth = len(choice) - 1, len(sieve.candidates), 0, 0
+def _sift(sieve: Sieve, floor: Floor, path: Path, choice: Array, count: int, threshold: float, found: Array) -> int:
+    """Two sites together save no more than each alone, which rules most choices out with one subtraction."""
+    last, n_candidates, kept = len(choice) - 1, len(sieve.candidates), 0
     for site in sieve.kept_open:
-        _open(sieve, site, keys[0], values[0], keys[0], values[0])
-        fixed[0] += sieve.fixed_cost[site]
+        _extend(sieve, path, signed(0), site, signed(0))
+    depth, base = -1, -np.inf
     while count:
-        for level in range(depth, last):
-            site = sieve.candidates[choice[level]]
-            _open(sieve, site, keys[level], values[level], keys[level + 1], values[level + 1])
-            fixed[level + 1] = fixed[level] + sieve.fixed_cost[site]
+        if last and depth < last - 1:
+            for level in range(max(depth, 0), last - 1):
+                _extend(sieve, path, level, sieve.candidates[choice[level]], level + 1)
+            base = _weigh_last_two(sieve, path, last - 1, choice[last - 1])
+        slack, is_extended = base - path.gain[choice[last - 1]] - threshold, last == 0
         end = min(n_candidates, choice[last] + count)
         count -= end - choice[last]
         for candidate in range(choice[last], end):
+            if slack - path.gain[candidate] >= 0.0:  # never true of the NaN that an unserved customer can cause
+                continue
+            if not is_extended:
+                _extend(sieve, path, last - 1, sieve.candidates[choice[last - 1]], last)
+                is_extended = True
             site = sieve.candidates[candidate]
-            if fixed[last] + sieve.fixed_cost[site] + _total_with(sieve, site, keys[last], values[last]) < threshold:
+            assignment = _total_with(sieve, site, path.keys[last], path.values[last])
+            allowed = threshold - path.fixed[last] - sieve.fixed_cost[site]
+            if assignment < allowed and (
+                not len(floor.start) or _with_floors(sieve, floor, path, choice, site) < allowed
+            ):
                 for level in range(last):
                     found[kept, level] = choice[level]
                 found[kept, last] = candidate
@@ -71,6 +97,51 @@ def _sift(
         for level in range(depth, last):
             choice[level + 1] = choice[level] + 1
     return kept
+
+
+@helper
+def _extend(sieve: Sieve, path: Path, level: int, site: int, new_level: int) -> None:
+    _claim(sieve.costs[site], unsigned(site), path.keys[level], path.owners[level], path.owners[new_level])
+    _open(sieve, site, path.keys[level], path.values[level], path.keys[new_level], path.values[new_level])
+    path.fixed[new_level] = path.fixed[level] + sieve.fixed_cost[site]
+
+
+@vectorised
+def _claim(row: Floats, site: int, keys: Floats, owners: Array, new_owners: Array) -> None:
+    for j in range(len(row)):
+        wins = (row[j] < keys[j]) | ((row[j] == keys[j]) & (site < owners[j]))
+        new_owners[j] = site if wins else owners[j]
+
+
+@helper
+def _with_floors(sieve: Sieve, floor: Floor, path: Path, choice: Array, site: int) -> float:
+    """The assignment cost with `site` as the last of the choice, plus each site's floor at its load."""
+    row, keys, owners, total = sieve.costs[site], path.keys[len(choice) - 1], path.owners[-1], 0.0
+    _claim(row, unsigned(site), keys, path.owners[len(choice) - 1], owners)
+    for j in range(len(row)):
+        total += min(row[j], keys[j])
+        path.load[owners[j]] += sieve.demand[j]
+    for owner in range(len(path.load)):
+        if path.load[owner] > 0.0:
+            total += lowest_on_line(floor, owner, path.load[owner], 0.0, 0.0)[0]
+            path.load[owner] = 0.0
+    return total * (1 - _ROUNDING)
+
+
+@vectorised
+def _weigh_last_two(sieve: Sieve, path: Path, level: int, start: int) -> float:
+    """Set the gains of the candidates from `start` on, and return the bound that they are gains on."""
+    values, demand, base = path.values[level], sieve.demand, path.fixed[level]
+    for candidate in range(start, len(sieve.candidates)):
+        site = sieve.candidates[candidate]
+        row, rate, gain = sieve.costs[site], sieve.rate[site], -sieve.fixed_cost[site]
+        for j in range(len(row)):
+            value = row[j] + rate * demand[j]
+            gain += values[j] - value if value < values[j] else 0.0
+        path.gain[candidate] = gain
+    for j in range(len(values)):
+        base += values[j]
+    return float(base * (1 - _ROUNDING))
 
 
 @inlined
