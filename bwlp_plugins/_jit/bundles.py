@@ -51,7 +51,7 @@ def _unbox(kind: BundleType, value: Any, call: Any) -> Any:
 class _FieldTypes(AttributeTemplate):
     key = BundleType
 
-    def generic_resolve(self, kind: BundleType, field: str) -> Any:  # type: ignore[override]
+    def generic_resolve(self, kind: BundleType, field: str) -> Any:
         return kind.members[kind.fields.index(field)] if field in kind.fields else None
 
 
