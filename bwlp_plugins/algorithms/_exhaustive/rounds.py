@@ -13,7 +13,7 @@ from bwlp_plugins._jit import Array, in_parallel
 from bwlp_plugins.algorithms._exhaustive.sieve import new_sieve, survivors
 
 _PARTS = 8
-_PAIRS_PER_PART = 10_000_000
+_PAIRS_PER_PART = 4_000_000  # a round takes well under a second, even if every choice survives
 _NUMBERS_PER_PART = 2_000_000  # the room that a part needs if every choice survives
 _SECONDS_TO_MEASURE = 0.1
 _UNITS = (("years", 365.25 * 86400), ("days", 86400), ("hours", 3600), ("minutes", 60), ("s", 1))
@@ -45,7 +45,7 @@ def _rounds(run: Run, total: int) -> Iterator[Decimal]:
         started, count = run.seconds, int(min(part * _PARTS, total - done, run.evaluations_left))
         parts = [(nth_choice(done + at, run.n_candidates, size), min(part, count - at)) for at in range(0, count, part)]
         tasks = [partial(survivors, sieve, floor, first, length, run.best_cost) for first, length in parts]
-        worth_threads = count * len(sieve.demand) > _PAIRS_PER_PART // 5
+        worth_threads = count * len(sieve.demand) > _PAIRS_PER_PART // 2
         choices = np.concatenate(in_parallel(tasks, run.scenario.threads if worth_threads else 1))
         run.price_many(choices)
         run.count_evaluations(count - len(choices))
