@@ -58,7 +58,7 @@ def large() -> None:
     """1,000 × 10,000"""
     for seed in (1, 2, 3):
         on_random(1000, 10_000, 50, "--time-limit 30", seed=seed)
-    on_random(1000, 10_000, 50, "-a ils", "-a bso", "-a ga --time-limit 30")
+    on_random(1000, 10_000, 50, "-a ils", "-a bso", "-a ga --time-limit 30", "-a ga --set population=100")
 
 
 def largest() -> None:
@@ -75,7 +75,6 @@ def limits() -> None:
 def growth() -> None:
     """time and memory to a proved gap of 0.5%, as each of the three sizes grows"""
     for sizes in (
-        (250, 2500, 25),
         (1000, 2500, 25),
         (4000, 2500, 25),
         (250, 10_000, 25),
