@@ -35,8 +35,16 @@ def test_the_tightest_limits_still_give_a_network_and_a_bound(algorithm, problem
     assert result.stop_reason == ("time_limit" if "time_limit" in limit else "evaluation_limit")
 
 
+@pytest.fixture
+def usual_ctrl_c():
+    """A shell starts a background job with Ctrl-C ignored, and a run respects that."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
-def test_ctrl_c_inside_a_follower_keeps_the_best_so_far(algorithm):
+def test_ctrl_c_inside_a_follower_keeps_the_best_so_far(algorithm, usual_ctrl_c):
     class Interrupting(LowerLevelSolver):
         calls: int = 0
 
