@@ -7,6 +7,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from bwlp_core import Algorithm, InfeasibleError, Instance, LowerLevelSolver, Scenario, discover
+from bwlp_plugins._compiled.reach import _as_far_as
 
 REGISTRY = discover()
 ALGORITHMS = [plugin.name for plugin in REGISTRY.all(Algorithm) if plugin.__module__.startswith("bwlp_plugins")]
@@ -116,3 +117,18 @@ def plane(seed, sites, customers, p, *, with_inventory=True):
         rate=100,
         p=p,
     )
+
+
+def with_ties(instance, seed):
+    """Costs rounded so that many are equal, with some pairs forbidden. Fixed costs all differ."""
+    rng = np.random.default_rng(seed)
+    costs = np.round(instance.costs, -2)
+    costs[rng.random(costs.shape) < 0.05] = np.inf
+    fixed_cost = instance.sites["fixed_cost"] + rng.random(instance.n_sites)
+    return instance.replace(costs=costs, rate=None, sites={**instance.sites, "fixed_cost": fixed_cost})
+
+
+def use_lists(pricer, rank=3):
+    """Give a pricer the neighbour lists of a large instance, so short that many customers are out of reach."""
+    pricer._lists = _as_far_as(pricer.engine.model, pricer.scenario.candidates[::3].copy(), rank)
+    assert len(pricer._lists.site_start)

@@ -1,8 +1,7 @@
 """The errors that bwlp raises on purpose. Each has a message fit to show a user."""
 
 import difflib
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from typing import Any
 
 
@@ -45,12 +44,18 @@ def listed(names: Iterable[str], most: int = 5) -> str:
     return shown if len(every) <= most else f"{shown} and {len(every) - most} more"
 
 
-@contextmanager
-def blame(culprit: str) -> Iterator[None]:
-    """Turn an unexpected exception in a plugin's code into a PluginError that names the plugin."""
-    try:
-        yield
-    except (BwlpError, MemoryError):
-        raise
-    except (Exception, SystemExit) as error:
-        raise PluginError(f"{culprit} failed with {type(error).__name__}: {error}") from error
+class blame:
+    """Turn an unexpected exception in a plugin's code into a PluginError that names the plugin.
+
+    It is a class because every price passes through it, and `contextmanager` takes five times as long.
+    """
+
+    def __init__(self, culprit: str) -> None:
+        self._culprit = culprit
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if isinstance(error, Exception | SystemExit) and not isinstance(error, BwlpError | MemoryError):
+            raise PluginError(f"{self._culprit} failed with {type(error).__name__}: {error}") from error

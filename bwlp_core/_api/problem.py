@@ -8,8 +8,9 @@ import numpy as np
 from pydantic import Field
 
 from bwlp_core._api.arrays import Floats, Indices
-from bwlp_core._api.errors import PluginError, blame
+from bwlp_core._api.errors import blame
 from bwlp_core._api.plugin import Plugin, title
+from bwlp_core._api.proposals import checked_assignment
 from bwlp_core._api.scenario import Scenario
 
 
@@ -52,7 +53,7 @@ class Pricer:
         """The allocation that `price` stands for."""
         with blame(title(self.problem)):
             assignment = np.asarray(self.problem.allocate(self.scenario, sites.copy()))
-        return checked_assignment(self.scenario, sites, assignment, title(self.problem))
+        return checked_assignment(assignment, sites, self.scenario.instance.n_customers, title(self.problem))
 
     def price(self, site_sets: Indices) -> Floats:
         """The cost of each row."""
@@ -80,15 +81,3 @@ class Pricer:
 
     def _price_one(self, sites: Indices) -> float:
         return self.scenario.cost(sites, self.allocate(sites)) if len(sites) else math.inf
-
-
-def checked_assignment(scenario: Scenario, sites: Indices, assignment: Indices, culprit: str) -> Indices:
-    n_customers = scenario.instance.n_customers
-    if assignment.shape != (n_customers,) or assignment.dtype.kind not in "iu":
-        raise PluginError(
-            f"{culprit} gave an allocation of shape {assignment.shape} and type {assignment.dtype}; "
-            f"it needs one site index for each of {n_customers} customers"
-        )
-    if not np.isin(assignment, sites).all():
-        raise PluginError(f"{culprit} sent a customer to a site that is not open")
-    return assignment.astype(np.int64)

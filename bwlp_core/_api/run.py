@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,18 @@ from bwlp_core._api.clock import log
 from bwlp_core._api.errors import PluginError, blame
 from bwlp_core._api.ledger import Ledger, Stop
 from bwlp_core._api.plugin import title
-from bwlp_core._api.problem import Pricer, Problem, checked_assignment
+from bwlp_core._api.problem import Pricer, Problem
+from bwlp_core._api.proposals import checked_assignment, checked_choices
 from bwlp_core._api.scenario import Scenario
 
 _PAIRS_PER_CALL = 30_000_000  # how much work goes between two looks at the clock
 _SAME_COST = 1e-7
+
+
+def moves_per_call(scenario: Scenario, outgoing: int) -> int:
+    """How many incoming sites, or rounds of drops, can be priced against so many outgoing sites between two looks."""
+    per_outgoing = 4 * scenario.p if scenario.has_inventory else 4
+    return max(1, _PAIRS_PER_CALL // (scenario.instance.n_customers + outgoing * per_outgoing))
 
 
 class Run:
@@ -49,6 +57,8 @@ class Run:
         self.n_chosen = self.scenario.p - len(self.scenario.kept_open)
         self._ledger = ledger
         self._culprit = culprit
+        self._problem_title = title(self.problem)
+        self._n_customers = self.scenario.instance.n_customers
         self._best_price = pricer.penalty
 
     @property
@@ -113,7 +123,7 @@ class Run:
         """
         chosen = self._checked(choice, 1)
         sites = self.sites_of(chosen)
-        prices, incoming = self._price_incoming(chosen, incoming, (), lambda new: self.pricer.add_prices(sites, new))
+        prices, incoming = self._price_incoming(chosen, incoming, (), partial(self.pricer.add_prices, sites))
         if len(chosen) + 1 == self.n_chosen and self._promising(prices):
             self._keep(self.sites_of([*chosen, incoming[prices.argmin()]]))
         return prices
@@ -149,9 +159,16 @@ class Run:
         if len(chosen) <= self.n_chosen:
             return np.sort(chosen)
         self._spend(sum(range(self.n_chosen + 1, len(chosen) + 1)))
-        with blame(title(self.problem)):
-            outgoing = self.scenario.candidates[chosen]
-            return self.choice_of(self.pricer.shrink(self.sites_of(chosen), outgoing, len(chosen) - self.n_chosen))
+        while len(chosen) > self.n_chosen:
+            self._ledger.check_time()
+            sites, outgoing = self.sites_of(chosen), self.scenario.candidates[chosen]
+            count = min(len(chosen) - self.n_chosen, moves_per_call(self.scenario, len(chosen)))
+            with blame(self._problem_title):
+                left = self.choice_of(self.pricer.shrink(sites, outgoing, count))
+            if len(left) != len(chosen) - count:
+                raise PluginError(f"{self._problem_title} closed {len(chosen) - len(left)} sites, not {count}")
+            chosen = left
+        return chosen
 
     def submit(self, choice: ArrayLike, *, cost: float | None = None, assignment: ArrayLike | None = None) -> float:
         """Hand in a choice that the algorithm priced by its own means, and get its true cost back.
@@ -163,8 +180,8 @@ class Run:
         allocation = None
         if assignment is not None:
             if not self.problem.chooses_allocation:
-                raise PluginError(f"{self._culprit} chose an allocation, which {title(self.problem)} does not allow")
-            allocation = checked_assignment(self.scenario, sites, np.asarray(assignment), self._culprit)
+                raise PluginError(f"{self._culprit} chose an allocation, which {self._problem_title} does not allow")
+            allocation = checked_assignment(assignment, sites, self._n_customers, self._culprit)
         true_cost = self._keep(sites, allocation)
         if cost is not None:
             self._hold_to(cost, true_cost, self._culprit)
@@ -201,7 +218,7 @@ class Run:
         self._ledger.statistics[str(event)] += int(times)
 
     def _price_sets(self, site_sets: Indices) -> Floats:
-        step = max(1, _PAIRS_PER_CALL // (self.scenario.instance.n_customers * self.scenario.p))
+        step = max(1, _PAIRS_PER_CALL // (self._n_customers * self.scenario.p))
         if self.problem.chooses_allocation:
             step = max(1, step // 30)
         prices = np.empty(len(site_sets))
@@ -213,7 +230,7 @@ class Run:
             self._ledger.evaluations += len(rows)
             done += len(rows)
             if self._promising(part):
-                self._hold_to(float(part.min()), self._keep(rows[part.argmin()]), title(self.problem))
+                self._hold_to(float(part.min()), self._keep(rows[part.argmin()]), self._problem_title)
         return prices
 
     def _price_incoming(
@@ -228,7 +245,7 @@ class Run:
         is_closed[chosen] = False
         closed = is_closed[wanted].nonzero()[0]
         prices = np.full((len(wanted), *shape), np.inf)
-        step = max(1, _PAIRS_PER_CALL // self.scenario.instance.n_customers)
+        step = moves_per_call(self.scenario, math.prod(shape))
         for start in range(0, len(closed), step):
             rows = closed[start : start + step]
             self._spend(len(rows) * math.prod(shape))
@@ -245,12 +262,12 @@ class Run:
     def _ask(self, shape: tuple[int, ...], method: Callable[..., Any], *arguments: Indices) -> Floats:
         if 0 in shape:
             return np.empty(shape)
-        with blame(title(self.problem)):
+        with blame(self._problem_title):
             prices = np.asarray(method(*arguments), dtype=np.float64)
         if prices.shape != shape:
-            raise PluginError(f"{title(self.problem)} returned prices of shape {prices.shape}, not {shape}")
+            raise PluginError(f"{self._problem_title} returned prices of shape {prices.shape}, not {shape}")
         if math.isnan(prices.min()):
-            raise PluginError(f"{title(self.problem)} returned NaN as a price")
+            raise PluginError(f"{self._problem_title} returned NaN as a price")
         return prices
 
     def _promising(self, prices: Floats) -> bool:
@@ -259,9 +276,9 @@ class Run:
     def _keep(self, sites: Indices, assignment: Indices | None = None) -> float:
         """Cost a network by the plain path, and keep it if it is the best."""
         if assignment is None:
-            with blame(title(self.problem)):
+            with blame(self._problem_title):
                 assignment = np.asarray(self.pricer.allocate(sites))
-            assignment = checked_assignment(self.scenario, sites, assignment, title(self.problem))
+            assignment = checked_assignment(assignment, sites, self._n_customers, self._problem_title)
         network = self.scenario._network(sites, assignment)
         self._ledger.keep_if_better(network)
         self._best_price = min(self._best_price, network.cost * (1 - 1e-13))
@@ -273,27 +290,4 @@ class Run:
             raise PluginError(f"{culprit} claimed a cost of {claimed:.10g} for a network that costs {true_cost:.10g}")
 
     def _checked(self, choices: ArrayLike, dimensions: int, size: int | None = None) -> Indices:
-        try:
-            array = np.asarray(choices)
-        except ValueError as error:
-            raise PluginError(f"{self._culprit} proposed choices of different sizes") from error
-        if array.ndim != dimensions or size not in (None, array.shape[-1]):
-            wanted = "rows of " * (dimensions - 1) + f"{'some' if size is None else size} sites"
-            raise PluginError(f"{self._culprit} proposed an array of shape {array.shape}, not {wanted}")
-        if array.size:
-            if array.dtype.kind not in "iu":
-                raise PluginError(f"{self._culprit} proposed sites of type {array.dtype}, not whole numbers")
-            if dimensions == 1:  # the common case, in a third of the time that NumPy takes
-                members = set(array.tolist())
-                if len(members) == len(array) and min(members) >= 0 and max(members) < self.n_candidates:
-                    return array.astype(np.int64, copy=False)
-            ordered = np.sort(array)
-            low, high = ordered.min(), ordered.max()
-            if low < 0 or high >= self.n_candidates:
-                raise PluginError(
-                    f"{self._culprit} proposed the unknown site {low if low < 0 else high}; "
-                    f"candidates are numbered 0 to {self.n_candidates - 1}"
-                )
-            if (repeated := ordered[..., 1:] == ordered[..., :-1]).any():
-                raise PluginError(f"{self._culprit} proposed the repeated site {ordered[..., 1:][repeated][0]}")
-        return array.astype(np.int64, copy=False)
+        return checked_choices(choices, dimensions, size, self.n_candidates, self._culprit)

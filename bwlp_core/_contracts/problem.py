@@ -8,7 +8,8 @@ from bwlp_core._api.arrays import Floats, Indices
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.lower_level import LowerLevelSolver
 from bwlp_core._api.plugin import title
-from bwlp_core._api.problem import Pricer, Problem, checked_assignment
+from bwlp_core._api.problem import Pricer, Problem
+from bwlp_core._api.proposals import checked_assignment
 from bwlp_core._api.scenario import Scenario
 from bwlp_core._contracts.common import awkward_instance, on_trial, require, require_equal, sample_instance
 from bwlp_core._engine.registry import installed
@@ -47,7 +48,7 @@ def check_problem(
 
 def _true_cost(pricer: Pricer, sites: Indices) -> float:
     problem, scenario = pricer.problem, pricer.scenario
-    assignment = checked_assignment(scenario, sites, np.asarray(pricer.allocate(sites)), title(problem))
+    assignment = checked_assignment(pricer.allocate(sites), sites, scenario.instance.n_customers, title(problem))
     require(np.array_equal(pricer.allocate(sites), assignment), "allocates the same sites in two ways")
     cost = scenario.cost(sites, assignment)
     own = Pricer(problem, scenario).allocate(sites)

@@ -11,9 +11,8 @@ from bwlp_core._api.geometry import shared_axes
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.problem import Pricer
 from bwlp_core._api.result import Geography, Replacement, Warehouse
+from bwlp_core._api.run import moves_per_call
 from bwlp_core._api.scenario import Network, Scenario
-
-_PAIRS_PER_CALL = 10_000_000
 
 
 def warehouses(scenario: Scenario, network: Network, *, with_details: bool) -> list[Warehouse]:
@@ -62,11 +61,10 @@ def replacements(pricer: Pricer, network: Network) -> list[Replacement]:
     if not len(closed):
         return [Replacement(site=ids[site], replacement=None, cost=None) for site in sites]
     parts = []
-    for incoming in np.array_split(
-        closed, min(len(closed), 1 + len(closed) * len(network.assignment) // _PAIRS_PER_CALL)
-    ):
+    step = moves_per_call(scenario, len(sites))
+    for start in range(0, len(closed), step):
         scenario._follower.check_limits()
-        parts.append(pricer.swap_prices(sites, incoming, sites))
+        parts.append(pricer.swap_prices(sites, closed[start : start + step], sites))
     prices = np.concatenate(parts)
     found = []
     for site, best, price in zip(sites, closed[prices.argmin(axis=0)], prices.min(axis=0), strict=True):

@@ -14,7 +14,7 @@ _NEGLIGIBLE_FALL = 1e-9
 
 
 @bundle
-class Floor(NamedTuple):
+class Floor:
     """Per site, concave pieces that cover every load that it can get. The floor f is the lowest piece at a load.
 
     Adding a demand d to any load changes f by at least slope·d − jump, and by at least −peak.

@@ -3,17 +3,17 @@
 Open sites sit in slots 1 to `size`. Slot 0 is nobody: it serves, at the penalty, whoever has no other site.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from bwlp_plugins._compiled.charges import less, settle
+from bwlp_plugins._compiled.masks import pick
 from bwlp_plugins._compiled.model import Batch, Model
+from bwlp_plugins._compiled.reach import Reach, is_listed
 from bwlp_plugins._jit import Array, Floats, bundle, helper, inlined, unsigned, unsigned32, vectorised
 
 
 @bundle
-class Layout(NamedTuple):
+class Layout:
     site: Array
     first: Array
     second: Array
@@ -25,6 +25,8 @@ class Layout(NamedTuple):
     load: Floats
     fallback: Floats
     """[quantity, a, b] is the load that moves from slot a to slot b if a closes."""
+    far: Array
+    """The customers whose second site is out of reach, and so may gain by a site that does not list them."""
 
 
 def new_layout(model: Model, size: int) -> Layout:
@@ -39,18 +41,38 @@ def new_layout(model: Model, size: int) -> Layout:
         charge=np.zeros(size + 1),
         load=np.zeros((width, size + 1)),
         fallback=np.zeros((width, size + 1, size + 1)),
+        far=np.zeros(customers, dtype=np.uint32),
     )
 
 
 @helper
-def assign(model: Model, layout: Layout, sites: Array) -> None:
-    """Open `sites`, which are sorted so that the first to be met wins a tie."""
+def assign(model: Model, reach: Reach, layout: Layout, sites: Array) -> int:
+    """Open `sites`, which are sorted so that the first to be met wins a tie. Return how many customers are far."""
     first, second, first_cost, second_cost = layout.first, layout.second, layout.first_cost, layout.second_cost
-    for j in range(len(first)):
-        first[j], second[j], first_cost[j], second_cost[j] = 0, 0, model.penalty, model.penalty
+    _forget_all(model.penalty, first, second, first_cost, second_cost)
     for position in range(len(sites)):
-        layout.site[position + 1] = sites[position]
-        _offer_to_all(model.costs[sites[position]], unsigned32(position + 1), first, second, first_cost, second_cost)
+        site, slot = sites[position], unsigned32(position + 1)
+        layout.site[slot] = site
+        if is_listed(reach):
+            for pair in range(unsigned(reach.site_start[site]), unsigned(reach.site_start[site + 1])):
+                _offer_next(
+                    reach.customer[pair], reach.customer_cost[pair], slot, first, second, first_cost, second_cost
+                )
+        else:
+            _offer_to_all(model.costs[site], slot, first, second, first_cost, second_cost)
+    far = 0
+    for j in range(len(first) if is_listed(reach) else 0):
+        if second_cost[j] > reach.limit[j]:
+            reassign(model, layout, len(sites), unsigned32(j))
+            layout.far[far] = j
+            far += 1
+    return far
+
+
+@vectorised
+def _forget_all(penalty: float, first: Array, second: Array, first_cost: Floats, second_cost: Floats) -> None:
+    for j in range(len(first)):
+        first[j], second[j], first_cost[j], second_cost[j] = 0, 0, penalty, penalty
 
 
 @vectorised
@@ -61,6 +83,17 @@ def _offer_to_all(row: Floats, slot: int, first: Array, second: Array, first_cos
         first[j], second[j] = (slot, best_slot) if wins else (best_slot, next_slot)
         first_cost[j], loser = (cost, best) if wins else (best, cost)
         second_cost[j] = loser if loser < next_best else next_best
+
+
+@inlined
+def _offer_next(
+    j: int, cost: float, slot: int, first: Array, second: Array, first_cost: Floats, second_cost: Floats
+) -> None:
+    """The same for one customer."""
+    best, next_best = first_cost[j], second_cost[j]
+    second[j] = pick(cost < best, first[j], pick(cost < next_best, slot, second[j]))
+    first[j] = pick(cost < best, slot, first[j])
+    first_cost[j], second_cost[j] = min(cost, best), min(max(cost, best), next_best)
 
 
 @inlined

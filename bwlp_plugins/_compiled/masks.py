@@ -1,4 +1,4 @@
-"""Comparing 64 numbers at once into the bits of one word, which no loop in numba compiles to."""
+"""Working with bits in place of branches, in ways that no plain code in numba compiles to."""
 
 from typing import Any
 
@@ -33,3 +33,16 @@ def lowest_bit(_: Any, word: Any) -> Any:
         return builder.cttz(arguments[0], ir.Constant(ir.IntType(1), 1))
 
     return types.int64(types.int64), generate
+
+
+@intrinsic
+def pick(_: Any, condition: Any, if_true: Any, if_false: Any) -> Any:
+    """A choice between two slots or positions, for a condition that the processor would often guess wrong."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        word = ir.IntType(32)
+        unseen = ir.FunctionType(word, [word])  # an empty instruction, or the optimiser would restore the branch
+        mask = builder.asm(unseen, "", "=r,0", [builder.sext(arguments[0], word)], side_effect=False)
+        return builder.xor(arguments[2], builder.and_(builder.xor(*arguments[1:]), mask))
+
+    return types.uint32(types.boolean, types.uint32, types.uint32), generate

@@ -3,7 +3,7 @@
 import ctypes
 import weakref
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +16,7 @@ _LEAST_BATCH_ROWS = {True: 1 << 10, False: 1 << 14}
 
 
 @bundle
-class Model(NamedTuple):
+class Model:
     costs: Floats
     fixed_cost: Floats
     loads: Floats
@@ -30,7 +30,7 @@ class Model(NamedTuple):
 
 
 @bundle
-class Batch(NamedTuple):
+class Batch:
     """Requests for charges, the part of them that the follower is asked, and a memo of its answers."""
 
     site: Array
@@ -71,6 +71,7 @@ class Engine:
             np.array(compiled.table if compiled else (), dtype=np.float64).ravel(),
         )
         self.batch = self.new_batch()
+        self.infeasible_from = 0.99 * self.model.penalty  # rounding can leave a price just under the penalty in it
 
     def new_batch(self) -> Batch:
         model = self.model

@@ -1,19 +1,23 @@
-"""Named tuples that compiled functions pass to each other as one pointer.
+"""Groups of arrays that compiled functions pass to each other as one pointer.
 
 numba passes a named tuple by value, seven words for each array in it, which makes calls slow to run and
-very slow to compile.
+very slow to compile. It also works out such a tuple's type anew on every call from Python.
 """
 
-from typing import Any, TypeVar
+import dataclasses
+from typing import Any, TypeVar, dataclass_transform
 
+import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import typeof, types
 from numba.core import cgutils
 from numba.core.imputils import lower_getattr_generic
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import NativeValue, models, register_model, typeof_impl, unbox
+from numba.extending import NativeValue, models, register_model, unbox
 
-Class = TypeVar("Class", bound=type)
+Fields = TypeVar("Fields")
+
+_known_types: dict[tuple[Any, ...], "BundleType"] = {}  # asking numba takes longer than most kernels
 
 
 class BundleType(types.Type):
@@ -23,14 +27,23 @@ class BundleType(types.Type):
         super().__init__(f"{title}({', '.join(map(str, members))})")
 
 
-def bundle(cls: Class) -> Class:
-    """Decorate a NamedTuple of arrays and numbers. Compiled code can read its fields, but not build or return one."""
+@dataclass_transform(frozen_default=True)
+def bundle(cls: type[Fields]) -> type[Fields]:
+    """Make a frozen dataclass of arrays and numbers. Compiled code can read its fields, but not build or return one."""
+    cls.__post_init__ = _pack  # type: ignore[attr-defined]
+    return dataclasses.dataclass(frozen=True, eq=False)(cls)
 
-    @typeof_impl.register(cls)
-    def _(value: Any, context: Any) -> BundleType:
-        return BundleType(cls.__name__, value._fields, tuple(typeof_impl(member, context) for member in value))
 
-    return cls
+def _pack(group: Any) -> None:
+    names, values = tuple(vars(group)), tuple(vars(group).values())
+    key = (type(group), *map(_kind_of, values))
+    if key not in _known_types:
+        _known_types[key] = BundleType(type(group).__name__, names, tuple(map(typeof, values)))
+    vars(group).update(_values=values, _numba_type_=_known_types[key])
+
+
+def _kind_of(value: Any) -> Any:
+    return (value.dtype, value.ndim, value.flags.num) if isinstance(value, np.ndarray) else type(value)
 
 
 register_model(BundleType)(models.OpaqueModel)
@@ -39,7 +52,9 @@ register_model(BundleType)(models.OpaqueModel)
 @unbox(BundleType)
 def _unbox(kind: BundleType, value: Any, call: Any) -> Any:
     """Copy the fields to the stack, for the length of the call."""
-    contents = call.unbox(kind.contents, value)
+    values = call.pyapi.object_getattr_string(value, "_values")
+    contents = call.unbox(kind.contents, values)
+    call.pyapi.decref(values)
     address = call.builder.bitcast(cgutils.alloca_once_value(call.builder, contents.value), cgutils.voidptr_t)
     # Reads are marked invariant, so they must not be seen to share an address with this write.
     barrier = ir.FunctionType(cgutils.voidptr_t, [cgutils.voidptr_t])

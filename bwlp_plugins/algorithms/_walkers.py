@@ -3,7 +3,7 @@
 import numpy as np
 
 from bwlp_core import Run
-from bwlp_plugins._compiled.pricer import NearestPricer
+from bwlp_plugins._compiled.prices.pricer import NearestPricer
 from bwlp_plugins._compiled.walk.walker import Walker
 from bwlp_plugins._jit import Array
 

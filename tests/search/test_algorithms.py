@@ -6,14 +6,16 @@ import math
 
 import numpy as np
 import pytest
-from small_cases import LAGRANGE, REGISTRY, plane
+from small_cases import LAGRANGE, REGISTRY, plane, use_lists, with_ties
 
-from bwlp_core import Algorithm, Pricer, Problem, Scenario, solve
+from bwlp_core import Algorithm, Pricer, Problem, Run, Scenario, solve
 from bwlp_plugins._compiled.walk.walker import Walker
 from bwlp_plugins.algorithms._bso.groups import Groups, Idea, k_means, scaled_hash
 from bwlp_plugins.algorithms._bso.operators import Operators
+from bwlp_plugins.algorithms._bso.start import first_ideas
 from bwlp_plugins.algorithms._exhaustive.rounds import nth_choice
 from bwlp_plugins.algorithms._ga import operators
+from bwlp_plugins.algorithms._ga.repair import repair_compiled, repair_plainly
 
 NEAREST = REGISTRY.get(Problem, "nearest")()
 
@@ -47,7 +49,7 @@ def test_a_new_idea_replaces_the_worst_of_its_group_only_if_better():
 
 def test_perturbing_and_combining_do_what_the_thesis_says():
     def use(run):
-        one, other = (Operators(run, 0).priced(np.array(choice)) for choice in ([0, 1, 2], [2, 5, 7]))
+        one, other = (Operators(run, 0).priced(choice) for choice in ([0, 1, 2], [2, 5, 7]))
         rest = np.delete(one.choice, run.drop_prices(one.choice).argmin())
         best = min(run.price([*rest, site]) for site in range(3, run.n_candidates))
         assert Operators(run, 0).perturb(one).cost == pytest.approx(best)
@@ -70,14 +72,46 @@ def test_the_genetic_operators():
     assert ((mutants != genes).sum(axis=1) == 2).all() and (mutants.sum(axis=1) == 3).all()
 
 
-def test_repair_opens_or_closes_greedily():
+@pytest.mark.parametrize("method", [repair_plainly, repair_compiled])
+def test_repair_opens_or_closes_greedily(method):
     def use(run):
-        added = operators.repair(run, np.arange(10) < 2, 8)
-        assert run.price(added) == pytest.approx(min(run.price([0, 1, site]) for site in range(2, 10)))
-        dropped = operators.repair(run, np.arange(10) < 4, 8)
-        assert run.price(dropped) == pytest.approx(run.price_many(list(itertools.combinations(range(4), 3))).min())
+        genes = np.arange(10) < [[2], [4]]
+        method(run, genes, np.arange(10), np.array([3, 0]), 8)
+        added, dropped = run.price_many(genes.nonzero()[1].reshape(2, 3))
+        assert added == pytest.approx(min(run.price([0, 1, site]) for site in range(2, 10)))
+        assert dropped == pytest.approx(run.price_many(list(itertools.combinations(range(4), 3))).min())
 
     with_run(plane(0, 10, 40, 3), use)
+
+
+@pytest.mark.parametrize("lists", [False, True], ids=["whole rows", "neighbour lists"])
+@pytest.mark.parametrize("weighed", [3, 77])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_compiled_repair_equals_the_plain_one(seed, weighed, lists):
+    def use(run):
+        if lists:
+            use_lists(run.pricer)
+        genes = run.rng.random((12, run.n_candidates)) < np.linspace(0, 0.6, 12)[:, None]
+        ring, starts = run.rng.permutation(run.n_candidates), run.rng.integers(run.n_candidates, size=12)
+        spent = []
+        plain, compiled = genes.copy(), genes.copy()
+        for method, own in ((repair_plainly, plain), (repair_compiled, compiled)):
+            before = run.evaluations_left
+            method(run, own, ring, starts, weighed)
+            spent.append(before - run.evaluations_left)
+        assert plain.tolist() == compiled.tolist() and spent[0] == spent[1]
+
+    instance = with_ties(plane(seed, 80, 200, 22), seed)
+    with_run(instance, use, keep_open=["1", "2"], keep_closed=["3"], max_evaluations=10**9)
+
+
+def test_a_short_time_limit_cuts_the_first_ideas_of_bso(monkeypatch):
+    def use(run):
+        assert len(first_ideas(run, 2000, 0.1, 0.5)) == 2000
+        monkeypatch.setattr(Run, "seconds_left", 0.0)
+        assert len(first_ideas(run, 2000, 0.1, 0.5)) == 1 + 500
+
+    with_run(plane(0, 20, 30, 5), use)
 
 
 def test_ranks_follow_the_order_of_combinations():
@@ -119,10 +153,8 @@ def test_the_heuristics_reach_the_optimum_of_a_small_instance(algorithm):
 @pytest.mark.parametrize(("sites", "p"), [(40, 5), (200, 30)], ids=["whole rows", "neighbour lists"])
 @pytest.mark.parametrize("seed", range(3))
 def test_the_walk_keeps_its_tables_equal_to_a_fresh_count(seed, sites, p, with_inventory):
-    instance = plane(seed, sites, 300, p, with_inventory=with_inventory)
-    costs = np.round(instance.costs, -2)  # many ties
-    costs[np.random.default_rng(seed).random(costs.shape) < 0.05] = np.inf
-    instance = instance.replace(costs=costs, rate=None)
+    instance = with_ties(plane(seed, sites, 300, p, with_inventory=with_inventory), seed)
+    costs = instance.costs
     plain = Pricer(NEAREST, Scenario(instance, LAGRANGE))
 
     def use(run):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from small_cases import LAGRANGE, REGISTRY, draw, plane, scenario_of, seeds
+from small_cases import LAGRANGE, REGISTRY, draw, plane, scenario_of, seeds, use_lists, with_ties
 
 from bwlp_core import LowerLevelSolver, Policies, Pricer, Problem, Scenario
 
@@ -29,14 +29,17 @@ def assert_same(fast, plain, penalty):
     np.testing.assert_allclose(fast[feasible], plain[feasible], rtol=1e-8, atol=1e-12)
 
 
+@pytest.mark.parametrize("lists", [False, True], ids=["whole rows", "neighbour lists"])
 @pytest.mark.parametrize("follower", [LAGRANGE, Pooling()], ids=["compiled", "python"])
 @settings(max_examples=150)
 @given(seed=seeds)
-def test_nearest_prices_sets_and_moves_as_the_plain_path_does(follower, seed):
+def test_nearest_prices_sets_and_moves_as_the_plain_path_does(follower, lists, seed):
     if (scenario := scenario_of(*draw(seed), follower)) is None:
         return
     fast, plain = NEAREST.pricer(scenario), Pricer(NEAREST, scenario)
     rng = np.random.default_rng(seed)
+    if lists:
+        use_lists(fast, rank=1 + seed % 2)
     order = rng.permutation(scenario.instance.n_sites)
     size = rng.integers(1, len(order))
     sites, closed, outgoing = np.sort(order[:size]), order[size:], order[:size][: rng.integers(1, size + 1)]
@@ -52,13 +55,26 @@ def test_nearest_prices_sets_and_moves_as_the_plain_path_does(follower, seed):
     assert fast.allocate(sites).tolist() == plain.allocate(sites).tolist()
 
 
+@pytest.mark.parametrize("lists", [False, True], ids=["whole rows", "neighbour lists"])
+@pytest.mark.parametrize("allow_idle", [False, True])
 @pytest.mark.parametrize("seed", range(10))
-def test_shrinking_closes_the_same_sites_as_the_plain_path(seed):
-    scenario = Scenario(plane(seed, 20, 100, 4), LAGRANGE)
-    sites = np.arange(1, 16)
+def test_shrinking_closes_the_same_sites_as_the_plain_path(seed, allow_idle, lists):
+    scenario = Scenario(with_ties(plane(seed, 20, 300, 4), seed), LAGRANGE, allow_idle=allow_idle)
+    fast, sites = NEAREST.pricer(scenario), np.arange(1, 16)
+    if lists:
+        use_lists(fast)
     outgoing = np.random.default_rng(seed).permutation(sites)[:13]
     expected = Pricer(NEAREST, scenario).shrink(sites, outgoing, 9)
-    assert NEAREST.pricer(scenario).shrink(sites, outgoing, 9).tolist() == expected.tolist()
+    assert fast.shrink(sites, outgoing, 9).tolist() == expected.tolist()
+
+
+def test_a_large_instance_gets_lists_that_change_no_price():
+    scenario, rng = Scenario(plane(0, 500, 2000, 25), LAGRANGE), np.random.default_rng(0)
+    pricer, site_sets = NEAREST.pricer(scenario), np.sort([rng.permutation(500)[:25] for _ in range(120)])
+    first = pricer.price(site_sets)
+    assert pricer._lists is None
+    assert pricer.price(site_sets).tolist() == first.tolist()
+    assert 0 < len(pricer._lists.customer) < 500 * 2000 / 2
 
 
 def test_threads_and_batch_sizes_do_not_change_prices():

@@ -1,7 +1,5 @@
 """Raising the Lagrangian bound of one node by deflected subgradient steps."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from bwlp_plugins._compiled.floor import Floor
@@ -30,7 +28,7 @@ PACE = np.dtype(
 
 
 @bundle
-class Findings(NamedTuple):
+class Findings:
     """What the steps at one node have shown."""
 
     pace: Array

@@ -5,8 +5,6 @@ A customer's `price` λ relaxes "served exactly once". Under the nearest rule wi
 opening, the customer pays it to get past, and it is refunded once.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from bwlp_plugins._compiled.floor import Floor, lowest_on_line
@@ -16,7 +14,7 @@ from bwlp_plugins._jit import Array, Floats, bundle, helper, inlined, unsigned
 
 
 @bundle
-class Customers(NamedTuple):
+class Customers:
     demand: Floats
     allowance: Floats
     """No site gains by taking the customer at a reduced cost of this or more."""
@@ -25,7 +23,7 @@ class Customers(NamedTuple):
 
 
 @bundle
-class Dual(NamedTuple):
+class Dual:
     price: Floats
     price_direction: Floats
     best_price: Floats

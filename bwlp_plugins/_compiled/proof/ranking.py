@@ -1,7 +1,6 @@
 """Each customer's sites in order of cost, cut short where the instance is large."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +14,7 @@ _PAIRS_PER_BLOCK = 500_000
 
 
 @bundle
-class Ranking(NamedTuple):
+class Ranking:
     """Customer j's entries are start[j] to start[j + 1]: cheapest first, and the lower site first on a tie."""
 
     start: Array
@@ -52,7 +51,7 @@ def rank_sites(costs: Floats, p: int, should_stop: Callable[[], bool]) -> Rankin
             keys.partition(depth)
             ranking.beyond[first : first + step] = (keys[:, depth] & ~mask).view(np.float64)
         _append(ranking, first, block, np.sort(keys[:, :depth]) & mask)
-    return ranking._replace(site=ranking.site[: ranking.start[-1]], cost=ranking.cost[: ranking.start[-1]])
+    return Ranking(ranking.start, ranking.site[: ranking.start[-1]], ranking.cost[: ranking.start[-1]], ranking.beyond)
 
 
 def _depth(n_sites: int, n_customers: int, p: int) -> int:

@@ -5,8 +5,6 @@ minimise R(D) + f(D). Sorting them all would be wasted: the curve is split as in
 is dropped once the tangents at its two ends show that it holds nothing better.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from bwlp_plugins._compiled.floor import Floor, lowest_on_line
@@ -17,7 +15,7 @@ _ROUNDING = 1e-13
 
 
 @bundle
-class Offers(NamedTuple):
+class Offers:
     """The customers worth a look, grouped by site, and each site's answer."""
 
     start: Array

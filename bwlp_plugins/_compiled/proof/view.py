@@ -1,7 +1,5 @@
 """What is left of the ranking at one node of the tree."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from bwlp_plugins._compiled.proof.ranking import Ranking
@@ -11,7 +9,7 @@ CLOSED, UNDECIDED, OPEN = -1, 0, 1
 
 
 @bundle
-class View(NamedTuple):
+class View:
     """The entries that the node allows. A customer whose site is certain is settled, and has none."""
 
     status: Array

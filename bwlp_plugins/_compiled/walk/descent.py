@@ -3,12 +3,12 @@
 import numpy as np
 
 from bwlp_plugins._compiled.charges import settle
+from bwlp_plugins._compiled.effect import Effect, clear, find_winnable, request, weigh
 from bwlp_plugins._compiled.layout import Layout
 from bwlp_plugins._compiled.model import Batch, Model
-from bwlp_plugins._compiled.moves import Effect, clear, find_winnable, request, weigh
-from bwlp_plugins._compiled.walk.reach import Reach
+from bwlp_plugins._compiled.reach import Reach, is_listed
 from bwlp_plugins._compiled.walk.state import BLOCK, OPTIONS, Trail, dequeue, enqueue
-from bwlp_plugins._jit import helper, inlined, signed, unsigned
+from bwlp_plugins._jit import helper, inlined, signed
 
 IMPROVEMENT = 1e-10  # the least share of the cost that a swap must save
 
@@ -70,17 +70,13 @@ def _cheapest_to_close(layout: Layout, trail: Trail) -> int:
 
 @inlined
 def _winnable(model: Model, layout: Layout, effect: Effect, reach: Reach, trail: Trail, site: int) -> int:
-    if len(reach.site_start) == 0:
-        count = find_winnable(effect, model.costs[site], layout.second_cost)
+    """Far customers are passed over: a swap that they spoil is taken back."""
+    count = find_winnable(model, reach, layout, effect, site, layout.second_cost, signed(0))
+    if is_listed(reach):
+        trail.counters[0].work += 3 * (reach.site_start[site + 1] - reach.site_start[site])
+    else:
         trail.counters[0].work += len(layout.first) + 4 * count
-        return count
-    found = unsigned(0)
-    for pair in range(unsigned(reach.site_start[site]), unsigned(reach.site_start[site + 1])):
-        j, cost = reach.customer[pair], reach.customer_cost[pair]
-        effect.customer[found], effect.cost[found] = j, cost
-        found += unsigned(cost <= layout.second_cost[j])
-    trail.counters[0].work += 3 * (reach.site_start[site + 1] - reach.site_start[site])
-    return signed(found)
+    return count
 
 
 @inlined

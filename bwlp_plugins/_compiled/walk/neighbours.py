@@ -2,7 +2,7 @@
 
 from bwlp_plugins._compiled.layout import Layout
 from bwlp_plugins._compiled.model import Model
-from bwlp_plugins._compiled.walk.reach import Reach
+from bwlp_plugins._compiled.reach import Reach, is_listed
 from bwlp_plugins._compiled.walk.state import Trail
 from bwlp_plugins._jit import Array, Floats, helper, inlined, signed
 
@@ -15,7 +15,7 @@ def find_neighbours(
     j = _most_loyal(layout, reach, slot)
     if j < 0:
         return 0
-    is_dense = len(reach.site_start) == 0
+    is_dense = not is_listed(reach)
     start, end = (0, len(model.costs)) if is_dense else (reach.customer_start[j], reach.customer_start[j + 1])
     trail.counters[0].work += 100 + 6 * (end - start) + (len(layout.first) if is_dense else 0)
     count = 0
@@ -36,7 +36,7 @@ def find_neighbours(
 @inlined
 def _most_loyal(layout: Layout, reach: Reach, slot: int) -> int:
     """The slot's customer with the lowest ratio of first to second cost, or -1 if it has none."""
-    site, is_dense = layout.site[slot], len(reach.site_start) == 0
+    site, is_dense = layout.site[slot], not is_listed(reach)
     start, end = (0, len(layout.first)) if is_dense else (reach.site_start[site], reach.site_start[site + 1])
     best, lowest = -1, 2.0
     for pair in range(start, end):

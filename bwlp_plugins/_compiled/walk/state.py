@@ -1,7 +1,5 @@
 """Everything that a local search keeps between two calls."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from bwlp_plugins._compiled.layout import Layout
@@ -18,7 +16,7 @@ COUNTERS = np.dtype(
         ("temperature", np.float64),
         ("random", np.int64),
         ("head", np.int64),  # where the queue starts
-        ("queued", np.int64),  # this and the next three are the lengths in use of Trail's lists
+        ("queued", np.int64),  # this and the next three are the lengths in use of lists of the same name
         ("changed", np.int64),
         ("far", np.int64),
         ("banned", np.int64),
@@ -35,7 +33,7 @@ COUNTERS = np.dtype(
 
 
 @bundle
-class Trail(NamedTuple):
+class Trail:
     counters: Array
     """One record of COUNTERS."""
     is_candidate: Array
@@ -49,9 +47,8 @@ class Trail(NamedTuple):
     changed: Array
     """The slots that won or lost customers in the last swap."""
     is_changed: Array
-    far: Array
-    """The customers whose second site is out of reach, and so are on no site's list."""
     is_far: Array
+    """Marks the customers in `Layout.far`."""
     banned: Array
     """The sites that the last kick closed. They may not return until the next sweep."""
     kicked_at: Array
@@ -82,7 +79,6 @@ def new_trail(layout: Layout, n_sites: int, candidates: Array, seed: int) -> Tra
         is_queued=np.zeros(n_sites, dtype=np.bool_),
         changed=np.zeros(slots, dtype=np.int64),
         is_changed=np.zeros(slots, dtype=np.bool_),
-        far=np.zeros(customers, dtype=np.uint32),
         is_far=np.zeros(customers, dtype=np.bool_),
         banned=np.zeros(slots, dtype=np.int64),
         kicked_at=np.full(slots, -1, dtype=np.int64),

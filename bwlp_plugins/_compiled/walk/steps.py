@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from bwlp_plugins._compiled.effect import Effect
 from bwlp_plugins._compiled.layout import Layout, assign, tally
 from bwlp_plugins._compiled.model import Batch, Model
-from bwlp_plugins._compiled.moves import Effect
+from bwlp_plugins._compiled.reach import Reach, is_listed
 from bwlp_plugins._compiled.walk.descent import IMPROVEMENT, best_of_block
 from bwlp_plugins._compiled.walk.neighbours import find_neighbours
-from bwlp_plugins._compiled.walk.reach import Reach
 from bwlp_plugins._compiled.walk.state import Trail, below, dequeue, enqueue, uniform
 from bwlp_plugins._compiled.walk.swap import swap
 from bwlp_plugins._jit import Array, Floats, helper, inlined, kernel, signed
@@ -20,10 +20,10 @@ _WORK_BETWEEN_SWEEPS = 8  # as a multiple of the last sweep's
 
 
 @kernel
-def start_at(model: Model, batch: Batch, layout: Layout, trail: Trail, sites: Array) -> None:
+def start_at(model: Model, batch: Batch, whole_rows: Reach, layout: Layout, trail: Trail, sites: Array) -> None:
     """Open these sites, and queue all the others."""
     state = trail.counters[0]
-    assign(model, layout, sites)
+    assign(model, whole_rows, layout, sites)
     for site in range(len(trail.slot_of)):
         trail.slot_of[site], trail.is_accepted[site] = 0, False
     for slot in range(1, len(layout.site)):
@@ -156,7 +156,7 @@ def _kick(
 def _random_nearby(reach: Reach, layout: Layout, trail: Trail, slot: int) -> int:
     """A random site within reach of a random customer within reach of the slot."""
     site, counters = layout.site[slot], trail.counters
-    if len(reach.site_start) == 0 or reach.site_start[site] == reach.site_start[site + 1]:
+    if not is_listed(reach) or reach.site_start[site] == reach.site_start[site + 1]:
         return below(counters, len(trail.slot_of))
     j = reach.customer[reach.site_start[site] + below(counters, reach.site_start[site + 1] - reach.site_start[site])]
     start = reach.customer_start[j]

@@ -3,7 +3,7 @@
 from bwlp_plugins._compiled.charges import settle
 from bwlp_plugins._compiled.layout import Layout, enter, forget, leave, offer, reassign
 from bwlp_plugins._compiled.model import Batch, Model
-from bwlp_plugins._compiled.walk.reach import Reach
+from bwlp_plugins._compiled.reach import Reach, is_listed
 from bwlp_plugins._compiled.walk.state import Trail
 from bwlp_plugins._jit import Floats, helper, inlined, signed
 
@@ -34,7 +34,7 @@ def swap(model: Model, batch: Batch, layout: Layout, reach: Reach, trail: Trail,
             _mark_changed(trail, before)
             _mark_changed(trail, layout.first[j])
         if layout.second_cost[j] > reach.limit[j] and not trail.is_far[j]:
-            trail.is_far[j], trail.far[state.far] = True, j
+            trail.is_far[j], layout.far[state.far] = True, j
             state.far += 1
     state.work += 200 + count * min(len(layout.site), 40)
     state.cost += change + _recharge(model, batch, layout, trail)
@@ -44,17 +44,17 @@ def swap(model: Model, batch: Batch, layout: Layout, reach: Reach, trail: Trail,
 def _find_affected(layout: Layout, reach: Reach, trail: Trail, row: Floats, site: int, slot: int) -> int:
     """List the customers who have the slot among their first two, or will have."""
     state, count = trail.counters[0], 0
-    if len(reach.site_start) == 0:
+    if not is_listed(reach):
         for j in range(len(row)):
             trail.affected[count] = j
             count += (layout.first[j] == slot) | (layout.second[j] == slot) | (row[j] <= layout.second_cost[j])
         return count
     still_far = 0
     for position in range(state.far):
-        j = trail.far[position]
+        j = layout.far[position]
         trail.is_far[j] = layout.second_cost[j] > reach.limit[j]
         if trail.is_far[j]:
-            trail.far[still_far] = j
+            layout.far[still_far] = j
             still_far += 1
             if layout.first[j] == slot or layout.second[j] == slot or row[j] <= layout.second_cost[j]:
                 trail.affected[count], trail.is_affected[j] = j, True
@@ -75,7 +75,7 @@ def _find_affected(layout: Layout, reach: Reach, trail: Trail, row: Floats, site
 def _find_again(model: Model, layout: Layout, reach: Reach, trail: Trail, j: int) -> None:
     """Find customer j's first two sites, in its own list where that is the shorter way."""
     size = len(layout.site) - 1
-    if len(reach.site_start) and reach.customer_start[j + 1] - reach.customer_start[j] < 6 * size:
+    if is_listed(reach) and reach.customer_start[j + 1] - reach.customer_start[j] < 6 * size:
         forget(model, layout, j)
         for pair in range(reach.customer_start[j], reach.customer_start[j + 1]):
             site = reach.site[pair]

@@ -3,10 +3,10 @@
 import numpy as np
 
 from bwlp_core import Run
+from bwlp_plugins._compiled.effect import new_effect
 from bwlp_plugins._compiled.layout import new_layout
 from bwlp_plugins._compiled.model import Engine
-from bwlp_plugins._compiled.moves import new_effect
-from bwlp_plugins._compiled.walk.reach import around, everything
+from bwlp_plugins._compiled.reach import around, everything
 from bwlp_plugins._compiled.walk.state import new_trail
 from bwlp_plugins._compiled.walk.steps import advance, start_at
 from bwlp_plugins._jit import Array
@@ -45,7 +45,9 @@ class Walker:
 
     def descend_from(self, choice: Array) -> None:
         """Go to a choice, and from there to a local optimum."""
-        self._engine.call(start_at, self._layout, self._trail, self._run.sites_of(choice))
+        self._engine.call(
+            start_at, everything(self._engine.model), self._layout, self._trail, self._run.sites_of(choice)
+        )
         if not self._reach_age:
             self._renew_reach()
         self.wander(0, 0.0)

@@ -48,9 +48,9 @@ class BrainStorm(Algorithm):
         operators = Operators(run, self.enumeration_limit)
         for iteration in range(self.iterations):
             run.checkpoint(fraction=iteration / self.iterations)
-            replace, combine, kind = run.rng.random(3)
+            replace, combine, kind = run.rng.random(3).tolist()
             if replace < self.replace_centre_probability:
-                groups.replace_a_centre(operators.priced(run.random_choice()))
+                groups.replace_a_centre(operators.priced(run.random_choice().tolist()))
             best_before = run.best_cost
             if combine < self.combine_probability:
                 idea = operators.combine(*groups.pick_two(self._centres_to_combine(kind)))

@@ -3,10 +3,9 @@
 import functools
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bwlp_core import Run
 from bwlp_plugins.algorithms._bso.groups import Idea
@@ -22,13 +21,20 @@ class Operators:
         self._swapped = remembered(self._swap_out)
         self._turns: Callable[[Idea], Iterator[int]] = remembered(lambda _: itertools.cycle(range(run.n_chosen)))
         self._best_within = remembered(self._best_subset)
-        self._price = remembered(run.price)
+        self._cheapest_to_close = remembered(self._rank_drops)
+        self._costs: dict[tuple[int, ...], float] = {}
         self._useless: Callable[[Idea], set[int]] = remembered(lambda idea: set(idea.choice))
         """The sites that no swap can bring into an idea with any gain."""
 
-    def priced(self, choice: NDArray[np.int64]) -> Idea:
-        members = tuple(sorted(choice.tolist()))
-        return Idea(self._price(members), members)
+    def priced(self, choice: Iterable[int], after_move: float | None = None) -> Idea:
+        """The price of the move that led to a choice is its cost, unless the problem only estimates moves."""
+        members = tuple(sorted(choice))
+        if members not in self._costs:
+            if len(self._costs) > _REMEMBERED:
+                self._costs.clear()
+            is_exact = not self._run.problem.chooses_allocation
+            self._costs[members] = after_move if after_move is not None and is_exact else self._run.price(members)
+        return Idea(self._costs[members], members)
 
     def combine(self, one: Idea, other: Idea) -> Idea:
         """The best choice among the sites of two ideas."""
@@ -41,27 +47,32 @@ class Operators:
         """
         return self._swapped(idea, next(self._turns(idea)))
 
+    def _rank_drops(self, idea: Idea) -> list[int]:
+        return [
+            idea.choice[position] for position in self._run.drop_prices(idea.choice).argsort(kind="stable").tolist()
+        ]
+
     def _swap_out(self, idea: Idea, rank: int) -> Idea:
-        choice = np.array(idea.choice)
-        position = self._run.drop_prices(choice).argsort(kind="stable")[rank]
-        prices = self._run.add_prices(choice[choice != choice[position]])
-        closed = np.ones(len(prices), dtype=bool)
-        closed[choice] = False
-        choice[position] = closed.nonzero()[0][prices[closed].argmin()]
-        return self.priced(choice)
+        leaving = self._cheapest_to_close(idea)[rank]
+        rest = [site for site in idea.choice if site != leaving]
+        prices = self._run.add_prices(rest)
+        prices[leaving] = np.inf
+        if prices[best := int(prices.argmin())] == np.inf:  # every site is infeasible, and so are the open ones
+            best = min(set(range(len(prices))) - set(idea.choice))
+        return self.priced([*rest, best], float(prices[best]))
 
     def _best_subset(self, union: tuple[int, ...]) -> Idea:
         run = self._run
         if math.comb(len(union), run.n_chosen) <= self._enumeration_limit:
-            subsets = np.array(list(itertools.combinations(union, run.n_chosen)))
-            return self.priced(subsets[run.price_many(subsets).argmin()])
-        idea = self.priced(run.shrink(union))
+            subsets = list(itertools.combinations(union, run.n_chosen))
+            prices = run.price_many(subsets)
+            return self.priced(subsets[prices.argmin()], float(prices.min()))
+        idea = self.priced(run.shrink(union).tolist())
         while spare := sorted(set(union) - self._useless(idea)):
-            choice = np.array(idea.choice)
-            prices = run.swap_prices(choice, spare)
+            prices = run.swap_prices(idea.choice, spare)
             row, column = divmod(int(prices.argmin()), run.n_chosen)
-            choice[column] = spare[row]
-            if not prices[row, column] < idea.cost or (swapped := self.priced(choice)).cost >= idea.cost:
+            choice, price = (*idea.choice[:column], spare[row], *idea.choice[column + 1 :]), float(prices[row, column])
+            if not price < idea.cost or (swapped := self.priced(choice, price)).cost >= idea.cost:
                 self._useless(idea).update(spare)
                 break
             idea = swapped

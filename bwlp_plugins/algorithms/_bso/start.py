@@ -7,18 +7,27 @@ from bwlp_plugins._compiled.model import cost_ceiling
 from bwlp_plugins._jit import Array, Floats, kernel, vectorised
 from bwlp_plugins.algorithms._bso.groups import Idea
 
-_RANDOM_IDEAS_AT_ONCE = 500
+_RANDOM_IDEAS_AT_ONCE, _PAIRS_AT_ONCE = 500, 100_000_000
+_GREEDY_TIME, _START_TIME = 0.15, 0.3  # the shares of a time limit after which no more such ideas are made
 
 
 def first_ideas(run: Run, population: int, greedy_share: float, noise: float) -> list[Idea]:
-    ideas = []
-    for _ in range(round(population * greedy_share)):
+    """On a large instance a short time limit cuts the start, so that some time is left to improve on it."""
+    ideas: list[Idea] = []
+
+    def has_time(share: float) -> bool:
+        return not ideas or run.seconds < share * (run.seconds + run.seconds_left)
+
+    while len(ideas) < round(population * greedy_share) and has_time(_GREEDY_TIME):
         choice = _greedy_choice(run, noise)
         ideas.append(Idea(run.price(choice), tuple(choice.tolist())))
-    while count := min(population - len(ideas), _RANDOM_IDEAS_AT_ONCE):
+    at_once = min(_RANDOM_IDEAS_AT_ONCE, 2 + _PAIRS_AT_ONCE // (run.scenario.p * run.scenario.instance.n_customers))
+    while count := min(population - len(ideas), at_once):
         keys = run.rng.random((count, run.n_candidates))
         choices = np.sort(np.argpartition(keys, run.n_chosen - 1)[:, : run.n_chosen])
         ideas += map(Idea, run.price_many(choices).tolist(), map(tuple, choices.tolist()))
+        if not has_time(_START_TIME):
+            break
     return ideas
 
 

@@ -1,7 +1,5 @@
 """Walking the subsets depth first, and keeping only those that a cheap lower bound cannot rule out."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from bwlp_core import Run
@@ -12,7 +10,7 @@ _ROUNDING = 1e-11
 
 
 @bundle
-class Sieve(NamedTuple):
+class Sieve:
     """A customer goes to the site with its lowest key, cost + key_rate·demand, for at least cost + rate·demand."""
 
     costs: Floats
@@ -25,7 +23,7 @@ class Sieve(NamedTuple):
 
 
 @bundle
-class Path(NamedTuple):
+class Path:
     """Row d describes the sites kept open together with the first d of the present choice."""
 
     keys: Floats

@@ -1,6 +1,5 @@
 """Driving pymoo's genetic algorithm by ask and tell, so that the run keeps the limits."""
 
-import functools
 from typing import Any
 
 import numpy as np
@@ -17,9 +16,9 @@ from pymoo.core.termination import NoTermination
 from bwlp_core import Run
 from bwlp_plugins.algorithms._ga import operators
 from bwlp_plugins.algorithms._ga.operators import Genes
+from bwlp_plugins.algorithms._ga.repair import Repair
 
 Config.warnings["not_compiled"] = False  # pymoo would print it to stdout
-_REMEMBERED = 100_000
 
 
 class Breeding(InfillCriterion):
@@ -29,9 +28,8 @@ class Breeding(InfillCriterion):
         self, run: Run, rounds: int, mutation_probability: float, at_midpoint: bool, repair_candidates: int
     ) -> None:
         super().__init__()
-        self._run, self._rounds, self._repair_candidates = run, rounds, repair_candidates
+        self._run, self._rounds, self._repair = run, rounds, Repair(run, repair_candidates)
         self._mutation_probability, self._at_midpoint = mutation_probability, at_midpoint
-        self._repaired = functools.lru_cache(_REMEMBERED)(self._repair)
 
     def do(self, problem: Problem, pop: Population, n_offsprings: int, **_: Any) -> Population:
         rng = self._run.rng
@@ -39,16 +37,9 @@ class Breeding(InfillCriterion):
         parents = genes[operators.select_parents(_costs(pop), self._rounds, rng)]
         mates = genes[rng.integers(len(genes), size=len(parents))]
         children = operators.cross(parents, mates, self._at_midpoint, rng)[:n_offsprings]
-        for row in np.flatnonzero(children.sum(axis=1) != self._run.n_chosen):
-            choice = self._repaired(np.packbits(children[row]).tobytes())
-            children[row] = False
-            children[row, choice] = True
+        self._repair(children)
         operators.mutate(children, self._mutation_probability, rng)
         return _population(children)
-
-    def _repair(self, packed: bytes) -> NDArray[np.int64]:
-        genes = np.unpackbits(np.frombuffer(packed, dtype=np.uint8), count=self._run.n_candidates)
-        return operators.repair(self._run, genes.view(np.bool_), self._repair_candidates)
 
 
 class _Individual(Individual):

@@ -1,9 +1,7 @@
-"""The thesis's operators, each on a whole generation: one row of open and closed flags per individual."""
+"""The thesis's random operators, each on a whole generation: one row of open and closed flags per individual."""
 
 import numpy as np
 from numpy.typing import NDArray
-
-from bwlp_core import Run
 
 Genes = NDArray[np.bool_]
 
@@ -27,17 +25,6 @@ def cross(parents: Genes, mates: Genes, at_midpoint: bool, rng: np.random.Genera
     cuts = np.full((count, 1), length // 2) if at_midpoint else rng.integers(1, length, size=(count, 1))
     first_part = np.arange(length) < cuts
     return np.concatenate([np.where(first_part, parents, mates), np.where(first_part, mates, parents)])
-
-
-def repair(run: Run, genes: Genes, most_candidates: int) -> NDArray[np.int64]:
-    """Greedily close or open sites of one individual until it is a valid choice."""
-    choice = run.shrink(genes.nonzero()[0])
-    closed = (~genes).nonzero()[0]
-    while len(choice) < run.n_chosen:
-        weighed = closed if len(closed) <= most_candidates else run.rng.choice(closed, most_candidates, replace=False)
-        best = weighed[run.add_prices(choice, weighed).argmin()]
-        choice, closed = np.append(choice, best), closed[closed != best]
-    return choice
 
 
 def mutate(children: Genes, probability: float, rng: np.random.Generator) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from bwlp_core import Pricer, Problem, Scenario
 from bwlp_plugins._compiled.model import Engine
-from bwlp_plugins._compiled.pricer import NearestPricer
+from bwlp_plugins._compiled.prices.pricer import NearestPricer
 from bwlp_plugins._jit import Array, Floats
 from bwlp_plugins.problems._free.reallocation import improve, new_allocation
 
@@ -31,7 +31,7 @@ class FreePricer(Pricer):
         self._fixed_cost = scenario.instance.sites["fixed_cost"]
         self._priced = functools.lru_cache(50_000)(self._price_afresh)
         self._improved = functools.lru_cache(8)(lambda key: self.improve(np.frombuffer(key, dtype=np.int64)))
-        self.penalty = self._engine.model.penalty
+        self.penalty = self._engine.infeasible_from
 
     def allocate(self, sites: Array) -> Array:
         assignment: Array = self._improved(np.asarray(sites, dtype=np.int64).tobytes())[1].copy()

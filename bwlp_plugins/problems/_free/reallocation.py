@@ -1,7 +1,5 @@
 """Improving an allocation: customers move to where they cost less in all, and warehouses are emptied."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from bwlp_plugins._compiled.charges import less, settle
@@ -13,7 +11,7 @@ _IMPROVEMENT = 1e-10
 
 
 @bundle
-class Allocation(NamedTuple):
+class Allocation:
     """Customers and the open sites, which are known here by their position in `sites`."""
 
     sites: Array

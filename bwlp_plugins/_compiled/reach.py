@@ -1,19 +1,19 @@
-"""Lists of the nearby pairs, so that a swap touches only the customers around it."""
+"""Lists of the nearby pairs, so that a site touches only the customers around it."""
 
-from typing import NamedTuple
+import math
 
 import numpy as np
 
 from bwlp_plugins._compiled.model import Model
-from bwlp_plugins._jit import Array, Floats, bundle, kernel, unsigned, vectorised
+from bwlp_plugins._jit import Array, Floats, bundle, inlined, kernel, unsigned, vectorised
 
-_OPEN_SITES_IN_REACH = 5
-_LEAST_SITES = 4 * _OPEN_SITES_IN_REACH  # with fewer open, scanning whole rows is as quick and needs no memory
+_IN_REACH_OF_ONE_SET, _IN_REACH_OF_ANY_SET = 5, 7.5  # open sites in a customer's list, on average
+_LEAST_SITES = 20  # with fewer open, scanning whole rows is as quick and needs no memory
 _MOST_PAIRS = 30_000_000
 
 
 @bundle
-class Reach(NamedTuple):
+class Reach:
     """The pairs that cost at most the customer's `limit`, by site and by customer. Empty: use whole rows."""
 
     limit: Floats
@@ -29,13 +29,29 @@ def everything(model: Model) -> Reach:
     return Reach(np.full(model.costs.shape[1], np.inf), starts, members, np.zeros(0), starts, members)
 
 
+@inlined
+def is_listed(reach: Reach) -> bool:
+    return len(reach.site_start) > 0
+
+
 def around(model: Model, sites: Array) -> Reach:
     """Let each customer reach as far as the first few of these open sites, which follows the density of the data."""
-    if len(sites) < _LEAST_SITES:
+    return everything(model) if len(sites) < _LEAST_SITES else _as_far_as(model, sites, _IN_REACH_OF_ONE_SET)
+
+
+def around_any(model: Model, candidates: Array, size: int) -> Reach:
+    """Lists in which nearly every customer finds two sites of a random set of this size."""
+    if min(size, len(candidates)) < _LEAST_SITES:
         return everything(model)
-    lowest = np.full((_OPEN_SITES_IN_REACH, model.costs.shape[1]), model.penalty)
+    sample = np.sort(np.random.default_rng(0).permutation(candidates)[: 2 * size])
+    return _as_far_as(model, sample, math.ceil(_IN_REACH_OF_ANY_SET * len(sample) / size))
+
+
+def _as_far_as(model: Model, sites: Array, rank: int) -> Reach:
+    """Each customer's limit is its cost at this rank among the sites."""
+    lowest = np.full((rank, model.costs.shape[1]), model.penalty)
     _keep_lowest(model.costs, sites, lowest)
-    limit = lowest[-1]
+    limit = lowest[-1].copy()
     site_start, customer_start = np.zeros(len(model.costs) + 1, np.int64), np.zeros(len(limit) + 1, np.int64)
     _count(model.costs, limit, site_start[1:], customer_start[1:])
     if (pairs := int(site_start.sum())) > _MOST_PAIRS:
@@ -50,7 +66,7 @@ def around(model: Model, sites: Array) -> Reach:
 def _keep_lowest(costs: Floats, sites: Array, lowest: Floats) -> None:
     for site in sites:
         for j in range(costs.shape[1]):
-            cost, rank = costs[site, j], _OPEN_SITES_IN_REACH - 1
+            cost, rank = costs[site, j], len(lowest) - 1
             if cost < lowest[rank, j]:
                 while rank and lowest[rank - 1, j] > cost:
                     lowest[rank, j], rank = lowest[rank - 1, j], rank - 1

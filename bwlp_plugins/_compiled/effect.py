@@ -4,21 +4,20 @@ The location term follows Resende and Werneck. For the inventory term the same p
 move, so that the follower is asked only about warehouses whose load changes.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from bwlp_plugins._compiled.charges import less
 from bwlp_plugins._compiled.layout import Layout
 from bwlp_plugins._compiled.masks import LANES, at_most, lowest_bit
 from bwlp_plugins._compiled.model import Batch, Model
+from bwlp_plugins._compiled.reach import Reach, is_listed
 from bwlp_plugins._jit import Array, Floats, bundle, helper, inlined, signed, unsigned, vectorised
 
 CAPTURED, INHERITED = 0, 1
 
 
 @bundle
-class Effect(NamedTuple):
+class Effect:
     """What one incoming site does to a layout. It is all zeros between two sites."""
 
     customer: Array
@@ -54,8 +53,30 @@ def new_effect(layout: Layout) -> Effect:
 
 
 @helper
-def find_winnable(effect: Effect, row: Floats, limit: Floats) -> int:
-    """List the customers whose cost in `row` is within their limit, and count them."""
+def find_winnable(
+    model: Model, reach: Reach, layout: Layout, effect: Effect, site: int, limit: Floats, far: int
+) -> int:
+    """List the customers for whom the site is within their limit, and count them.
+
+    With lists, these are sought in the site's own list and among the layout's first `far` far customers.
+    """
+    row = model.costs[site]
+    if not is_listed(reach):
+        return _find_in_row(effect, row, limit)
+    count = unsigned(0)
+    for pair in range(unsigned(reach.site_start[site]), unsigned(reach.site_start[site + 1])):
+        j, cost = reach.customer[pair], reach.customer_cost[pair]
+        effect.customer[count], effect.cost[count] = j, cost
+        count += unsigned(cost <= limit[j])
+    for j in layout.far[:far]:
+        if limit[j] > reach.limit[j] and reach.limit[j] < row[j] <= limit[j]:
+            effect.customer[count], effect.cost[count] = j, row[j]
+            count += unsigned(1)
+    return signed(count)
+
+
+@inlined
+def _find_in_row(effect: Effect, row: Floats, limit: Floats) -> int:
     count, whole = 0, len(row) - len(row) % LANES
     for start in range(0, whole, LANES):
         within = at_most(row, limit, start)
