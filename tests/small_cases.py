@@ -130,5 +130,5 @@ def with_ties(instance, seed):
 
 def use_lists(pricer, rank=3):
     """Give a pricer the neighbour lists of a large instance, so short that many customers are out of reach."""
-    pricer._lists = _as_far_as(pricer.engine.model, pricer.scenario.candidates[::3].copy(), rank)
+    pricer._lists = _as_far_as(pricer.engine, pricer.scenario.candidates[::3].copy(), rank)
     assert len(pricer._lists.site_start)

@@ -21,10 +21,11 @@ def distance_matrix(sites: Mapping[str, Floats], customers: Mapping[str, Floats]
     origins, targets = (
         _unit_vectors(table) if on_sphere else np.array([table["x"], table["y"]]) for table in (sites, customers)
     )
-    distances = np.zeros((origins.shape[1], targets.shape[1]))
+    distances, square = np.empty((origins.shape[1], targets.shape[1])), np.empty(targets.shape[1])
     for row, origin in zip(distances, origins.T, strict=True):  # by rows, to need no second matrix
-        for start, ends in zip(origin, targets, strict=True):
-            row += np.square(ends - start)
+        np.square(np.subtract(targets[0], origin[0], out=row), out=row)
+        for start, ends in zip(origin[1:], targets[1:], strict=True):
+            row += np.square(np.subtract(ends, start, out=square), out=square)
         np.sqrt(row, out=row)
         if on_sphere:
             row[:] = 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(row / 2, 1.0))

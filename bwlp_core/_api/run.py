@@ -23,8 +23,8 @@ _SAME_COST = 1e-7
 
 def moves_per_call(scenario: Scenario, outgoing: int) -> int:
     """How many incoming sites, or rounds of drops, can be priced against so many outgoing sites between two looks."""
-    per_outgoing = 4 * scenario.p if scenario.has_inventory else 4
-    return max(1, _PAIRS_PER_CALL // (scenario.instance.n_customers + outgoing * per_outgoing))
+    scan = scenario.instance.n_customers * (1 + 30 / scenario.p)  # the fewer are open, the more customers move
+    return max(1, int(_PAIRS_PER_CALL / (scan + outgoing * 4 * (scenario.p if scenario.has_inventory else 1))))
 
 
 class Run:

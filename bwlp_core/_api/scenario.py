@@ -69,9 +69,13 @@ class Scenario:
         self.has_inventory = self._follower.has_inventory
         self._refuse_contradictions()
 
+    def checkpoint(self) -> None:
+        """Stop the search here at its time limit or on Ctrl-C. A pricer calls it between long steps."""
+        self._follower.check_limits()
+
     def charges(self, sites: Indices, loads: Floats) -> Floats:
         """What the leader pays for each row of a batch; `inf` where the follower has no policy."""
-        self._follower.check_limits()
+        self.checkpoint()
         charges: Floats = self._follower.answer(sites, loads)[3]
         return charges
 
@@ -86,7 +90,7 @@ class Scenario:
 
     def cost(self, sites: Indices, assignment: Indices) -> float:
         """The leader's cost when customer j is served by site `assignment[j]`; `inf` if infeasible."""
-        self._follower.check_limits()
+        self.checkpoint()
         return self._network(sites, assignment).cost
 
     def _network(self, sites: Indices, assignment: Indices) -> Network:

@@ -63,13 +63,13 @@ def replacements(pricer: Pricer, network: Network) -> list[Replacement]:
     parts = []
     step = moves_per_call(scenario, len(sites))
     for start in range(0, len(closed), step):
-        scenario._follower.check_limits()
+        scenario.checkpoint()
         parts.append(pricer.swap_prices(sites, closed[start : start + step], sites))
     prices = np.concatenate(parts)
     found = []
     for site, best, price in zip(sites, closed[prices.argmin(axis=0)], prices.min(axis=0), strict=True):
         if pricer.problem.chooses_allocation:  # where a move's price is only an estimate
-            scenario._follower.check_limits()
+            scenario.checkpoint()
             price = pricer.price(np.sort(np.append(sites[sites != site], best))[None])[0]
         feasible = price < pricer.penalty
         found.append(

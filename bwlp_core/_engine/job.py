@@ -23,7 +23,7 @@ from bwlp_core._engine.settings import Setup
 
 _BOUND_GRACE = 0.4  # seconds past the time limit by which the bounding step ends
 _BOUND_SECONDS_PER_PAIR, _BOUND_SHARE = 2e-7, 0.15
-_WHAT_IF_GRACE = 0.6  # and likewise the pricing of replacements
+_WHAT_IF_GRACE = 0.5  # and likewise the pricing of replacements
 _WHAT_IF_SECONDS = 10.0
 
 

@@ -1,15 +1,17 @@
 """Lists of the nearby pairs, so that a site touches only the customers around it."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from bwlp_plugins._compiled.model import Model
+from bwlp_plugins._compiled.model import Engine, Model
 from bwlp_plugins._jit import Array, Floats, bundle, inlined, kernel, unsigned, vectorised
 
 _IN_REACH_OF_ONE_SET, _IN_REACH_OF_ANY_SET = 5, 7.5  # open sites in a customer's list, on average
 _LEAST_SITES = 20  # with fewer open, scanning whole rows is as quick and needs no memory
 _MOST_PAIRS = 30_000_000
+_PAIRS_PER_BLOCK = 10_000_000  # how much work goes between two looks at the clock
 
 
 @bundle
@@ -34,31 +36,45 @@ def is_listed(reach: Reach) -> bool:
     return len(reach.site_start) > 0
 
 
-def around(model: Model, sites: Array) -> Reach:
+def around(engine: Engine, sites: Array) -> Reach:
     """Let each customer reach as far as the first few of these open sites, which follows the density of the data."""
-    return everything(model) if len(sites) < _LEAST_SITES else _as_far_as(model, sites, _IN_REACH_OF_ONE_SET)
+    return everything(engine.model) if len(sites) < _LEAST_SITES else _as_far_as(engine, sites, _IN_REACH_OF_ONE_SET)
 
 
-def around_any(model: Model, candidates: Array, size: int) -> Reach:
-    """Lists in which nearly every customer finds two sites of a random set of this size."""
-    if min(size, len(candidates)) < _LEAST_SITES:
-        return everything(model)
-    sample = np.sort(np.random.default_rng(0).permutation(candidates)[: 2 * size])
-    return _as_far_as(model, sample, math.ceil(_IN_REACH_OF_ANY_SET * len(sample) / size))
+def around_any(engine: Engine) -> Reach:
+    """Lists in which nearly every customer finds two sites of a random network."""
+    candidates, p = engine.scenario.candidates, engine.scenario.p
+    if min(p, len(candidates)) < _LEAST_SITES:
+        return everything(engine.model)
+    sample = np.sort(np.random.default_rng(0).permutation(candidates)[: 2 * p])
+    return _as_far_as(engine, sample, math.ceil(_IN_REACH_OF_ANY_SET * len(sample) / p))
 
 
-def _as_far_as(model: Model, sites: Array, rank: int) -> Reach:
+def _as_far_as(engine: Engine, sites: Array, rank: int) -> Reach:
     """Each customer's limit is its cost at this rank among the sites."""
-    lowest = np.full((rank, model.costs.shape[1]), model.penalty)
-    _keep_lowest(model.costs, sites, lowest)
+    costs = engine.model.costs
+    n_sites, n_customers = costs.shape
+
+    def blocks(count: int, effort: int = 1) -> Iterator[slice]:
+        step = 1 + _PAIRS_PER_BLOCK // (effort * n_customers)
+        for start in range(0, count, step):
+            engine.scenario.checkpoint()
+            yield slice(start, min(start + step, count))
+
+    lowest = np.full((rank, n_customers), engine.model.penalty)
+    for rows in blocks(len(sites), rank):
+        _keep_lowest(costs, sites[rows], lowest)
     limit = lowest[-1].copy()
-    site_start, customer_start = np.zeros(len(model.costs) + 1, np.int64), np.zeros(len(limit) + 1, np.int64)
-    _count(model.costs, limit, site_start[1:], customer_start[1:])
-    if (pairs := int(site_start.sum())) > _MOST_PAIRS:
-        return everything(model)
-    members = (np.empty(pairs + 1, dtype=np.uint32) for _ in range(2))
-    reach = Reach(limit, site_start.cumsum(), next(members), np.empty(pairs), customer_start.cumsum(), next(members))
-    _fill(model.costs, reach, reach.customer_start.copy())
+    by_site, by_customer = np.zeros(n_sites + 1, np.int64), np.zeros(n_customers + 1, np.int64)
+    for rows in blocks(n_sites):
+        _count(costs[rows], limit, by_site[1:][rows], by_customer[1:])
+    if (pairs := int(by_site.sum())) > _MOST_PAIRS:
+        return everything(engine.model)
+    customer, site = np.empty((2, pairs + 1), dtype=np.uint32)
+    reach = Reach(limit, by_site.cumsum(), customer, np.empty(pairs), by_customer.cumsum(), site)
+    next_free = reach.customer_start.copy()
+    for rows in blocks(n_sites):
+        _fill(costs, reach, next_free, rows.start, rows.stop)
     return reach
 
 
@@ -90,8 +106,8 @@ def _count_row(row: Floats, limit: Floats, by_customer: Array) -> int:
 
 
 @kernel
-def _fill(costs: Floats, reach: Reach, next_free: Array) -> None:
-    for site in range(len(costs)):
+def _fill(costs: Floats, reach: Reach, next_free: Array, first: int, last: int) -> None:
+    for site in range(first, last):
         end = unsigned(reach.site_start[site])
         for j in range(len(reach.limit)):
             reach.customer[end] = j

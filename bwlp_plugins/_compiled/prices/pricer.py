@@ -117,7 +117,8 @@ class NearestPricer(Pricer):
             if self._rows_read < _READINGS_BEFORE_LISTS * self.scenario.instance.n_sites:
                 self._rows_read += rows
                 return self._whole_rows
-            self._lists = around_any(self.engine.model, self.scenario.candidates, self.scenario.p)
+            self._rows_read = 0  # if a limit stops this, what is priced afterwards must not start it again
+            self._lists = around_any(self.engine)
         return self._lists if 2 * size > self.scenario.p else self._whole_rows
 
     def _share_out(

@@ -76,6 +76,6 @@ class Walker:
 
     def _renew_reach(self) -> None:
         self._reach = everything(self._engine.model)  # let the old lists go first
-        self._reach = around(self._engine.model, self._layout.site[1:])
+        self._reach = around(self._engine, self._layout.site[1:])
         self._reach_age = self.work + 1
         self._trail.is_far[:], self._state["far"] = False, 0

@@ -39,10 +39,13 @@ def _rounds(run: Run, total: int) -> Iterator[Decimal]:
     run.price(np.arange(size))
     yield (total - 1) * Decimal(run.seconds)
     (sieve, floor), done, part = new_sieve(run), 1, 4
-    largest_part = max(1, min(_PAIRS_PER_PART // len(sieve.demand), _NUMBERS_PER_PART // max(size, 1)))
+    largest_part = max(
+        1, min(_PAIRS_PER_PART // max(len(sieve.demand), len(sieve.rate) // 4), _NUMBERS_PER_PART // max(size, 1))
+    )
+    n_parts = _PARTS if size * len(sieve.demand) < _PAIRS_PER_PART // _PARTS else 2  # each starts by opening p sites
     while done < total:
         run.checkpoint(fraction=done / total)
-        started, count = run.seconds, int(min(part * _PARTS, total - done, run.evaluations_left))
+        started, count = run.seconds, int(min(part * n_parts, total - done, run.evaluations_left))
         parts = [(nth_choice(done + at, run.n_candidates, size), min(part, count - at)) for at in range(0, count, part)]
         tasks = [partial(survivors, sieve, floor, first, length, run.best_cost) for first, length in parts]
         worth_threads = count * len(sieve.demand) > _PAIRS_PER_PART // 2

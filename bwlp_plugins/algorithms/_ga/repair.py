@@ -8,7 +8,7 @@ from bwlp_plugins._jit import Array
 from bwlp_plugins.algorithms._ga.operators import Genes
 
 _REMEMBERED = 100_000
-_PAIRS_PER_CALL = 150_000_000  # how much work goes between two looks at the clock
+_PAIRS_PER_CALL = 100_000_000  # how much work goes between two looks at the clock
 
 
 class Repair:

@@ -11,7 +11,8 @@ from bwlp_plugins._compiled.prices.pricer import NearestPricer
 from bwlp_plugins._jit import Array, Floats
 from bwlp_plugins.problems._free.reallocation import improve, new_allocation
 
-_MOST_PAIRS = 80_000_000  # one allocation stops improving after this much work, so that limits hold
+_MOST_PAIRS = 80_000_000  # one allocation stops improving after this much work
+_PAIRS_PER_CALL = 15_000_000  # how much of it goes between two looks at the clock
 _MOST_ROUNDS = 300
 
 
@@ -44,8 +45,16 @@ class FreePricer(Pricer):
             start = np.where(np.isin(assignment, sites), assignment, start)
         model = self._engine.model
         allocation = new_allocation(model, np.array(sites, dtype=np.int64), sites.searchsorted(start))
-        rounds = min(_MOST_ROUNDS, 1 + _MOST_PAIRS // (5 * len(start) * len(sites))) if model.loads.size else 0
-        return self._engine.call(improve, allocation, rounds), sites[allocation.home]
+        pairs_per_round = 5 * len(start) * len(sites)
+        rounds = min(_MOST_ROUNDS, 1 + _MOST_PAIRS // pairs_per_round) if model.loads.size else 0
+        step = 1 + _PAIRS_PER_CALL // pairs_per_round
+        price, is_done = self._engine.call(improve, allocation, min(step, rounds))
+        for done in range(step, rounds, step):
+            if is_done:
+                break
+            self.scenario.checkpoint()
+            price, is_done = self._engine.call(improve, allocation, min(step, rounds - done))
+        return price, sites[allocation.home]
 
     def price(self, site_sets: Array) -> Floats:
         return np.array([self._lookup(sites).price for sites in site_sets], dtype=np.float64)
@@ -89,5 +98,6 @@ class FreePricer(Pricer):
         sites = np.frombuffer(key, dtype=np.int64)
         if not len(sites):
             return _Priced(float(self._nearest.price(sites[None])[0]), sites)
+        self.scenario.checkpoint()
         price, assignment = self._improved(key)
         return _Priced(price, np.bincount(assignment).nonzero()[0])

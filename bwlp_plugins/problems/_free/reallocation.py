@@ -56,8 +56,8 @@ def new_allocation(model: Model, sites: Array, home: Array) -> Allocation:
 
 
 @kernel
-def improve(model: Model, batch: Batch, allocation: Allocation, rounds: int) -> float:
-    """Make improving moves for at most so many rounds, and return the price."""
+def improve(model: Model, batch: Batch, allocation: Allocation, rounds: int) -> tuple[float, bool]:
+    """Make improving moves for at most so many rounds. Return the price, and whether no move is left."""
     price = _measure(model, batch, allocation, allocation.home)
     for _ in range(rounds):
         _find_others(model, batch, allocation)
@@ -80,8 +80,8 @@ def improve(model: Model, batch: Batch, allocation: Allocation, rounds: int) -> 
                     break
                 _measure(model, batch, allocation, allocation.home)
         if not improved:
-            break
-    return price
+            return price, True
+    return price, False
 
 
 @helper
