@@ -1,6 +1,6 @@
 """Bilevel warehouse location with inventory policies.
 
-Everything public is exported here or by `bwlp_core.testing` and `bwlp_core.plots`. Names are imported on
+Everything public is exported here, or by the modules `plots`, `pymoo` and `testing`. Names are imported on
 first use, so that `bwlp --help` starts at once.
 """
 
@@ -28,11 +28,11 @@ if TYPE_CHECKING:
     from bwlp_core._api.result import Result as Result
     from bwlp_core._api.run import Run as Run
     from bwlp_core._api.scenario import Scenario as Scenario
+    from bwlp_core._api.sweep import Sweep as Sweep
     from bwlp_core._engine.registry import Registry as Registry
     from bwlp_core._engine.registry import discover as discover
     from bwlp_core._engine.solve import evaluate as evaluate
     from bwlp_core._engine.solve import solve as solve
-    from bwlp_core._engine.sweep import Sweep as Sweep
     from bwlp_core._engine.sweep import sweep as sweep
     from bwlp_core._input.generate import generate as generate
     from bwlp_core._input.load import load as load
@@ -59,7 +59,7 @@ _HOMES = {
     "Run": "_api.run",
     "Scenario": "_api.scenario",
     "Source": "_api.format",
-    "Sweep": "_engine.sweep",
+    "Sweep": "_api.sweep",
     "discover": "_engine.registry",
     "evaluate": "_engine.solve",
     "generate": "_input.generate",

@@ -1,6 +1,5 @@
 """A stopwatch that stands still while numba compiles, and the Ctrl-C flag that goes with it."""
 
-import logging
 import signal
 import sys
 import threading
@@ -9,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-log = logging.getLogger("bwlp")
+from bwlp_core._api.messages import log
 
 
 class Clock:

@@ -1,5 +1,7 @@
 """The columns that the model knows, and the values that each may hold."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,6 +20,7 @@ INVENTORY_COLUMNS = (
 SITE_COLUMNS = ("fixed_cost", *INVENTORY_COLUMNS, "lead_time", "volume")
 CUSTOMER_COLUMNS = ("demand", "demand_std")
 COORDINATES = ("x", "y", "lat", "lon")
+NOT_KEPT = "is not kept"  # in the note on a column that was left out, which a plugin that needs it repeats
 _AMOUNTS = ("costs", *SITE_COLUMNS, *CUSTOMER_COLUMNS)
 _RANGES = {"lat": (-90.0, 90.0), "lon": (-360.0, 360.0)} | dict.fromkeys("xy", (-LARGEST_VALUE, LARGEST_VALUE))
 
@@ -25,6 +28,10 @@ _RANGES = {"lat": (-90.0, 90.0), "lon": (-360.0, 360.0)} | dict.fromkeys("xy", (
 def base_name(column: str) -> str:
     """A column for one product is named "column:product"; return the part before the colon."""
     return column.partition(":")[0]
+
+
+def has_inventory_columns(site_columns: Iterable[str]) -> bool:
+    return any(base_name(column) in INVENTORY_COLUMNS for column in site_columns)
 
 
 def invalid_values(column: str, values: Floats) -> NDArray[np.bool_]:

@@ -1,7 +1,5 @@
 """The errors that bwlp raises on purpose. Each has a message fit to show a user."""
 
-import difflib
-from collections.abc import Iterable
 from typing import Any
 
 
@@ -28,20 +26,6 @@ class PluginError(BwlpError):
     """A plugin failed or broke its contract. `result` is the best `Result` before that, or None."""
 
     result: Any = None
-
-
-def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """Return ' Did you mean "x"?' for the known word closest to `word`, or '' if none is close."""
-    by_folded = {name.casefold(): name for name in known}
-    close = difflib.get_close_matches(word.casefold(), by_folded, n=1)
-    return f' Did you mean "{by_folded[close[0]]}"?' if close else ""
-
-
-def listed(names: Iterable[str], most: int = 5) -> str:
-    """Quote the first few names, and count the rest."""
-    every = list(names)
-    shown = ", ".join(f'"{name}"' for name in every[:most])
-    return shown if len(every) <= most else f"{shown} and {len(every) - most} more"
 
 
 class blame:

@@ -3,6 +3,8 @@
 import os
 import secrets
 import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from bwlp_core._api.errors import InputError
@@ -11,7 +13,7 @@ from bwlp_core._api.errors import InputError
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
     """Replace the file at `path` in one step. Text is written as UTF-8."""
     data = content.encode() if isinstance(content, str) else content
-    try:
+    with writing_to(path):
         if _is_stream(Path(path)):
             Path(path).write_bytes(data)
             return
@@ -27,13 +29,11 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{path}: cannot write there: {error.strerror}") from error
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:
     """Raise now the InputError that `write_atomically` would raise after a long search."""
-    try:
+    with writing_to(path):
         if Path(path).is_dir():
             raise InputError(f"{path}: cannot write there: it is a folder")
         if Path(path).exists() and not os.access(path, os.W_OK):
@@ -42,6 +42,13 @@ def check_writable(path: str | os.PathLike[str]) -> None:
             draft = _draft_beside(Path(path).resolve())
             draft.touch(exist_ok=False)
             draft.unlink()
+
+
+@contextmanager
+def writing_to(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Turn the system's refusal into an InputError that names the path."""
+    try:
+        yield
     except OSError as error:
         raise InputError(f"{path}: cannot write there: {error.strerror}") from error
 

@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from bwlp_core._api.arrays import Floats, Indices
-from bwlp_core._api.columns import INVENTORY_COLUMNS
-from bwlp_core._api.errors import InputError, PluginError, blame, did_you_mean
-from bwlp_core._api.instance import Instance, has_inventory_columns
+from bwlp_core._api.columns import INVENTORY_COLUMNS, NOT_KEPT, has_inventory_columns
+from bwlp_core._api.errors import InputError, PluginError, blame
+from bwlp_core._api.instance import Instance
 from bwlp_core._api.lower_level import ChargeFloor, LowerLevelSolver, Policies
+from bwlp_core._api.messages import did_you_mean
 from bwlp_core._api.plugin import title
 
 _SECONDS_PER_CALL = 0.1
@@ -135,7 +136,7 @@ class Follower:
             if column not in table
         ]
         if problems:
-            raise InputError(*problems, *(note for note in self.instance.notes if "is not kept" in note))
+            raise InputError(*problems, *(note for note in self.instance.notes if NOT_KEPT in note))
 
     def _customer_loads(self) -> Floats:
         self._require(self.solver.site_columns, self.solver.customer_columns)

@@ -6,8 +6,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import ClassVar
 
-from bwlp_core._api.instance import Instance, check_size
+from bwlp_core._api.instance import Instance
 from bwlp_core._api.plugin import Plugin
+from bwlp_core._api.size import check_size
 
 
 class Source:

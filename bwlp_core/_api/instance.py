@@ -2,13 +2,9 @@
 
 import hashlib
 import json
-import math
-import os
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from functools import cached_property, partial
-from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
@@ -16,12 +12,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bwlp_core._api.arrays import Floats
-from bwlp_core._api.columns import INVENTORY_COLUMNS, LARGEST_VALUE, base_name, invalid_values, why_invalid
+from bwlp_core._api.columns import (
+    LARGEST_VALUE,
+    base_name,
+    has_inventory_columns,
+    invalid_values,
+    why_invalid,
+)
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.geometry import distance_matrix, shared_axes
+from bwlp_core._api.size import check_size
 
-MOST_PAIRS = 500_000_000
-MOST_ROWS = 5_000_000
 _MOST_REPORTED = 20
 
 
@@ -163,39 +164,12 @@ class Instance:
         return faults
 
 
-def has_inventory_columns(site_columns: Iterable[str]) -> bool:
-    return any(base_name(column) in INVENTORY_COLUMNS for column in site_columns)
-
-
 def checked_p(p: object, n_sites: int) -> int:
     if isinstance(p, bool) or not isinstance(p, int | np.integer):
         raise InputError(f"p must be a whole number, not {p!r}")
     if not 1 <= p <= n_sites:
         raise InputError(f"p is {p}, but it must be between 1 and {n_sites}, the number of sites")
     return int(p)
-
-
-def check_size(n_sites: int, n_customers: int) -> None:
-    if n_sites < 1 or n_customers < 1:
-        raise InputError(f"there are {n_sites} sites and {n_customers} customers; at least one of each is needed")
-    size = f"{n_sites:,} sites × {n_customers:,} customers"
-    if max(n_sites, n_customers) > MOST_ROWS:
-        raise InputError(f"{size} is over the limit of {MOST_ROWS:,} of each")
-    if n_sites * n_customers > MOST_PAIRS:
-        raise InputError(f"{size} is over the limit of {MOST_PAIRS:,} pairs")
-    if (needed := 8 * n_sites * n_customers) > (memory := _memory_bytes()):
-        raise InputError(f"the costs of {size} need {needed / 1e9:.1f} GB, and there are {memory / 1e9:.1f} GB in all")
-
-
-def _memory_bytes() -> float:
-    """The most that this process may ever have, as far as the system tells."""
-    limits = [math.inf]
-    with suppress(ImportError, OSError, ValueError):
-        import resource
-
-        limits += [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"), resource.getrlimit(resource.RLIMIT_AS)[0]]
-        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_bytes()))
-    return min(limit for limit in limits if limit > 0)
 
 
 def _or_empty(table: Mapping[str, ArrayLike] | None) -> Mapping[str, ArrayLike]:

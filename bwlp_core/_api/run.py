@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bwlp_core._api.arrays import Floats, Indices
-from bwlp_core._api.clock import log
 from bwlp_core._api.errors import PluginError, blame
 from bwlp_core._api.ledger import Ledger, Stop
+from bwlp_core._api.messages import log
 from bwlp_core._api.plugin import title
 from bwlp_core._api.problem import Pricer, Problem
 from bwlp_core._api.proposals import checked_assignment, checked_choices

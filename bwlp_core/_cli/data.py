@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bwlp_core._api.errors import InfeasibleError, InputError
+from bwlp_core._api.messages import counted
 from bwlp_core._cli.context import registry, stdout_to_stderr
 from bwlp_core._cli.groups import with_option_groups
 from bwlp_core._cli.inputs import InputOptions
@@ -45,7 +46,7 @@ def check(
     for note in dict.fromkeys([*(instance.notes if instance else ()), *notes]):
         print(printable(note))
     if instance is None:
-        raise _counted(problems)
+        raise _all_of(problems)
     try:
         with stdout_to_stderr():
             scenario = Scenario(instance, follower, p=instance.p or 1)
@@ -56,7 +57,7 @@ def check(
             raise
         problems.append(str(error))
     if problems:
-        raise _counted(problems)
+        raise _all_of(problems)
     if not scenario.has_inventory:
         print("There are no inventory columns, so this is a plain location problem.")
     print(f"No problems found in {_summary(instance)}." + " A run will need -p N." * (instance.p is None))
@@ -129,14 +130,10 @@ def _write(instance: "Instance", path: Path | None) -> None:
 
 
 def _summary(instance: "Instance") -> str:
-    sizes = f"{_many(instance.n_sites, 'site')}, {_many(instance.n_customers, 'customer')}"
+    sizes = f"{counted(instance.n_sites, 'site')}, {counted(instance.n_customers, 'customer')}"
     sizes += f", p = {instance.p}" * bool(instance.p)
     return f'"{printable(instance.name)}" ({sizes})'
 
 
-def _many(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count > 1)}"
-
-
-def _counted(problems: list[str]) -> InputError:
-    return InputError(*problems, f"Found {_many(len(problems), 'problem')}.")
+def _all_of(problems: list[str]) -> InputError:
+    return InputError(*problems, f"Found {counted(len(problems), 'problem')}.")

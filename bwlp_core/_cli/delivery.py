@@ -8,9 +8,9 @@ from bwlp_core._api.clock import Clock
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.files import check_writable, write_atomically
 from bwlp_core._api.result import Result
+from bwlp_core._api.sweep import Sweep
 from bwlp_core._cli.messages import say
 from bwlp_core._cli.options import OutputOptions
-from bwlp_core._engine.sweep import Sweep
 from bwlp_core._output import summary, writers
 
 

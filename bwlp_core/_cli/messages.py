@@ -5,6 +5,7 @@ import logging
 import sys
 from collections.abc import Iterator
 
+from bwlp_core._api.messages import log
 from bwlp_core._output.safe import printable_lines
 
 _STYLES = {"Error": "bold red", "Warning": "bold yellow"}
@@ -43,8 +44,7 @@ class _Handler(logging.Handler):
 
 @contextlib.contextmanager
 def logging_to_stderr() -> Iterator[None]:
-    log, handler = logging.getLogger("bwlp"), _Handler()
-    level, propagate = log.level, log.propagate
+    handler, level, propagate = _Handler(), log.level, log.propagate
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     log.propagate = False

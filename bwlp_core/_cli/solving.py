@@ -94,7 +94,7 @@ def report(
 ) -> None:
     """Make the web page, or another format, from a saved result."""
     from bwlp_core._cli import delivery
-    from bwlp_core._output.stored import read_stored
+    from bwlp_core._input.stored import read_stored
 
     answer = read_stored(stored)
     paths = output or [stored.with_suffix(".html")]

@@ -11,12 +11,12 @@ from bwlp_core._api.errors import InfeasibleError, PluginError
 from bwlp_core._api.geometry import shared_axes
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.result import Result
+from bwlp_core._api.sweep import Sweep
 from bwlp_core._cli import context, delivery
 from bwlp_core._cli.inputs import InputOptions
 from bwlp_core._cli.messages import say
 from bwlp_core._cli.options import ModelOptions, OutputOptions
 from bwlp_core._cli.progress import Display
-from bwlp_core._engine.sweep import Sweep
 from bwlp_core._input.headers import table_meaning
 from bwlp_core._output import writers
 

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from bwlp_core._api.bound import Bound
-from bwlp_core._api.clock import log
 from bwlp_core._api.errors import InfeasibleError, PluginError, blame
 from bwlp_core._api.ledger import Ledger, Stop
+from bwlp_core._api.messages import log
 from bwlp_core._api.plugin import title
 from bwlp_core._api.problem import Pricer
 from bwlp_core._api.result import Replacement, Result

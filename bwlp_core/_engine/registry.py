@@ -16,8 +16,8 @@ from typing import NamedTuple, TypeVar
 
 import pluggy
 
-from bwlp_core._api.clock import log
-from bwlp_core._api.errors import InputError, did_you_mean
+from bwlp_core._api.errors import InputError
+from bwlp_core._api.messages import did_you_mean, log
 from bwlp_core._api.plugin import Plugin, title
 from bwlp_core._engine import hooks
 

@@ -2,15 +2,16 @@
 
 import inspect
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple, TypeVar
 
 from pydantic import ValidationError
 from pydantic_core import to_json
 
 from bwlp_core._api.algorithm import Algorithm
-from bwlp_core._api.errors import InputError, blame, did_you_mean
+from bwlp_core._api.errors import InputError, blame
 from bwlp_core._api.lower_level import LowerLevelSolver
+from bwlp_core._api.messages import did_you_mean
 from bwlp_core._api.plugin import Plugin, title
 from bwlp_core._api.problem import Problem
 from bwlp_core._engine.registry import Registry
@@ -51,7 +52,7 @@ def configure(
         role: plugin if inspect.isclass(plugin) else type(plugin) for role, plugin in chosen.items()
     }
     routed: dict[str, dict[str, Any]] = {role: {} for role in chosen}
-    for key, value in _flattened(parameters or {}, classes).items():
+    for key, value in dotted(parameters or {}, classes.values()).items():
         role, field = _route(key, classes)
         routed[role][field] = value
     return Setup(*(build(chosen[role], routed[role]) for role in chosen))
@@ -94,10 +95,11 @@ def resolve(registry: Registry, kind: Any, given: object) -> Any:
     raise InputError(f"the {kind._kind} must be a name or a {kind.__name__}, not {given!r}")
 
 
-def _flattened(parameters: Mapping[str, Any], classes: Mapping[str, type[Plugin]]) -> dict[str, Any]:
+def dotted(parameters: Mapping[str, Any], plugins: Collection[type[Plugin]]) -> dict[str, Any]:
+    """A nested mapping becomes dotted keys, unless it is the value of one of the plugins' parameters."""
     flat: dict[str, Any] = {}
     for key, value in parameters.items():
-        if isinstance(value, Mapping) and not any(key in plugin.model_fields for plugin in classes.values()):
+        if isinstance(value, Mapping) and not any(key in plugin.model_fields for plugin in plugins):
             flat |= {f"{key}.{inner}": inner_value for inner, inner_value in value.items()}
         else:
             flat[str(key)] = value

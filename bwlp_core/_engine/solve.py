@@ -12,11 +12,11 @@ import numpy as np
 
 from bwlp_core._api.algorithm import Algorithm
 from bwlp_core._api.bound import Bound
-from bwlp_core._api.clock import log
-from bwlp_core._api.errors import BwlpError, InfeasibleError, InputError, PluginError, blame, listed
+from bwlp_core._api.errors import BwlpError, InfeasibleError, InputError, PluginError, blame
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.ledger import Ledger, Progress
 from bwlp_core._api.lower_level import LowerLevelSolver
+from bwlp_core._api.messages import listed, log
 from bwlp_core._api.plugin import title
 from bwlp_core._api.problem import Problem
 from bwlp_core._api.result import Result
@@ -69,8 +69,7 @@ def solve(
         PluginError: If a plugin fails. Its `result` holds the best network found before that.
     """
     started = time.perf_counter()
-    if not isinstance(instance, Instance):
-        raise InputError(f"the instance must be an Instance, as load() returns, not {type(instance).__name__}")
+    check_is_instance(instance)
     _check_numbers(seed, time_limit, max_evaluations, gap_tolerance, threads)
     registry = registry or installed()
     setup = configure(registry, algorithm, lower_level, problem, parameters)
@@ -105,7 +104,7 @@ def solve(
     with ledger.clock.watching():
         job = Job(scenario, setup, secrets.randbelow(2**31) if seed is None else int(seed), ledger)
         if default_limit:
-            job.run.note(f"The time limit is {default_limit:g} s, the default; --time-limit changes it.")
+            ledger.notes.append(f"The time limit is {default_limit:g} s, the default; --time-limit changes it.")
         if bounds:
             job.reserve_time_for_bound()
         try:
@@ -136,6 +135,7 @@ def evaluate(
         raise InputError(f"open: site {listed(repeated)} is listed more than once")
     if not names:
         raise InputError("open: list at least one site")
+    check_is_instance(instance)
     sites = site_indices(instance, names, "open")
 
     class Given(Algorithm):
@@ -158,6 +158,11 @@ def evaluate(
         registry=registry,
     )
     return result.model_copy(update={"seed": None})
+
+
+def check_is_instance(given: object) -> None:
+    if not isinstance(given, Instance):
+        raise InputError(f"the instance must be an Instance, as load() returns, not {type(given).__name__}")
 
 
 def _usable_bounds(registry: Registry) -> Iterator[Bound]:

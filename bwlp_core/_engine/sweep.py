@@ -4,52 +4,16 @@ import functools
 import numbers
 import secrets
 from collections.abc import Callable, Iterable
-from typing import Any, Literal, Self
-
-from pydantic import model_validator
+from typing import Any
 
 from bwlp_core._api.algorithm import Algorithm
 from bwlp_core._api.errors import InfeasibleError, InputError, PluginError
 from bwlp_core._api.instance import Instance, checked_p
 from bwlp_core._api.ledger import Progress
-from bwlp_core._api.result import Document, Record, Result
-from bwlp_core._engine.solve import solve
+from bwlp_core._api.sweep import Sweep, SweepRow, cheapest_p
+from bwlp_core._engine.solve import check_is_instance, solve
 
 _NO_DETAILS: dict[str, Any] = {"assignments": [], "replacements": None, "geography": None}
-
-
-class SweepRow(Record):
-    """The result for one p, or the `reason` why there is none."""
-
-    p: int
-    result: Result | None = None
-    reason: str | None = None
-
-
-class Sweep(Document):
-    """One row for each p. Only the best row's result has `assignments`, `replacements` and `geography`."""
-
-    format: Literal["bwlp-sweep"] = "bwlp-sweep"
-    version: int = 1
-    stop_reason: str
-    best_p: int | None
-    rows: list[SweepRow]
-
-    @model_validator(mode="after")
-    def _check_best(self) -> Self:
-        if not self.rows or self.best_p != _best_p(self.rows):
-            raise ValueError("there must be at least one row, and best_p must name the cheapest")
-        return self
-
-    @property
-    def best(self) -> Result | None:
-        """The cheapest result, with the smaller p on a tie; None if no p is feasible."""
-        return next((row.result for row in self.rows if row.p == self.best_p), None)
-
-    def __repr__(self) -> str:
-        return f"Sweep({len(self.rows)} values of p, best_p={self.best_p})"
-
-    __str__ = __repr__
 
 
 def sweep(
@@ -83,20 +47,19 @@ def sweep(
             if row.result and row.result.stop_reason == "interrupted":
                 raise KeyboardInterrupt
     except KeyboardInterrupt:
-        if _best_p(rows) is None:
+        if cheapest_p(rows) is None:
             raise
         return _finished(rows, "interrupted")
     except PluginError as error:
         if error.result is not None:
             rows = _with_row(rows, SweepRow(p=value, result=error.result))
-        error.result = None if _best_p(rows) is None else _finished(rows, "plugin_error")
+        error.result = None if cheapest_p(rows) is None else _finished(rows, "plugin_error")
         raise
     return _finished(rows, "completed")
 
 
 def _checked_values(p: Iterable[int], instance: Instance) -> list[int]:
-    if not isinstance(instance, Instance):
-        raise InputError(f"the instance must be an Instance, as load() returns, not {type(instance).__name__}")
+    check_is_instance(instance)
     if not isinstance(p, Iterable) or not (given := list(p)):
         raise InputError(f"a sweep needs one or more values of p, such as range(3, 16), not {p!r}")
     for value in given:
@@ -122,7 +85,7 @@ def _solve_row(instance: Instance, p: int, algorithm: Any, **options: Any) -> Sw
 
 def _with_row(rows: list[SweepRow], new: SweepRow) -> list[SweepRow]:
     """Details grow with the customers, so only the best row keeps them."""
-    best_p = _best_p([*rows, new])
+    best_p = cheapest_p([*rows, new])
     return [
         SweepRow(p=row.p, result=row.result.model_copy(update=_NO_DETAILS))
         if row.result and row.result.assignments and row.p != best_p
@@ -131,9 +94,5 @@ def _with_row(rows: list[SweepRow], new: SweepRow) -> list[SweepRow]:
     ]
 
 
-def _best_p(rows: list[SweepRow]) -> int | None:
-    return min(((row.result.cost, row.p) for row in rows if row.result), default=(None, None))[1]
-
-
 def _finished(rows: list[SweepRow], stop_reason: str) -> Sweep:
-    return Sweep(stop_reason=stop_reason, best_p=_best_p(rows), rows=rows)
+    return Sweep(stop_reason=stop_reason, best_p=cheapest_p(rows), rows=rows)

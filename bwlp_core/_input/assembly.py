@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from bwlp_core._api.columns import base_name
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.format import Format, Source
-from bwlp_core._api.instance import Instance, check_size, checked_p
+from bwlp_core._api.instance import Instance, checked_p
+from bwlp_core._api.size import check_size
 from bwlp_core._engine.registry import Registry, installed
 from bwlp_core._input import headers, instance_file, matching
 from bwlp_core._input.draft import Draft, Side, with_forbidden

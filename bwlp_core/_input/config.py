@@ -6,8 +6,8 @@ import tomllib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from bwlp_core._api.clock import log
 from bwlp_core._api.errors import InputError
+from bwlp_core._api.messages import log
 from bwlp_core._input.text import decode, in_file, read_bytes
 
 MOST_BYTES = 1_000_000

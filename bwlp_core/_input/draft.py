@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from bwlp_core._api.arrays import Floats
-from bwlp_core._api.columns import CUSTOMER_COLUMNS, SITE_COLUMNS, base_name
-from bwlp_core._api.errors import InputError, did_you_mean, listed
+from bwlp_core._api.columns import CUSTOMER_COLUMNS, SITE_COLUMNS, base_name, has_inventory_columns
+from bwlp_core._api.errors import InputError
 from bwlp_core._api.geometry import shared_axes
-from bwlp_core._api.instance import Instance, has_inventory_columns
+from bwlp_core._api.instance import Instance
+from bwlp_core._api.messages import did_you_mean, listed
 from bwlp_core._input import headers
 from bwlp_core._input.grid import loose_id
 from bwlp_core._input.matching import match

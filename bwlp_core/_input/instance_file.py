@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from bwlp_core._api.clock import log
-from bwlp_core._api.errors import InputError, PluginError, blame, listed
+from bwlp_core._api.errors import InputError, PluginError, blame
 from bwlp_core._api.format import Format, Source
 from bwlp_core._api.instance import Instance
+from bwlp_core._api.messages import listed, log
 from bwlp_core._api.plugin import title
 from bwlp_core._engine.registry import Registry
 from bwlp_core._engine.settings import build

@@ -7,7 +7,8 @@ from itertools import islice
 import numpy as np
 
 from bwlp_core._api.arrays import Floats, Indices
-from bwlp_core._api.errors import InputError, did_you_mean, listed
+from bwlp_core._api.errors import InputError
+from bwlp_core._api.messages import did_you_mean, listed
 from bwlp_core._input import headers
 from bwlp_core._input.grid import loose_id
 from bwlp_core._input.pairs import Axis, Pairs

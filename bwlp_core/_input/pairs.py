@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bwlp_core._api.arrays import Floats
-from bwlp_core._api.errors import InputError, listed
-from bwlp_core._api.instance import check_size
+from bwlp_core._api.errors import InputError
+from bwlp_core._api.messages import listed
+from bwlp_core._api.size import check_size
 from bwlp_core._input import headers, layout
 from bwlp_core._input.grid import ROWS_SEARCHED, Grid, as_id
 from bwlp_core._input.numbers import FORBIDDEN, NumberReader, looks_numeric

@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import NamedTuple
 
-from bwlp_core._api.errors import InputError, did_you_mean
+from bwlp_core._api.errors import InputError
+from bwlp_core._api.messages import did_you_mean
 from bwlp_core._input import headers
 from bwlp_core._input.text import checked_encoding
 

@@ -12,7 +12,7 @@ import numpy as np
 from bwlp_core._api.arrays import Floats
 from bwlp_core._api.columns import LIMIT_COLUMNS, base_name
 from bwlp_core._api.errors import InputError
-from bwlp_core._api.files import write_atomically
+from bwlp_core._api.files import write_atomically, writing_to
 from bwlp_core._api.instance import Instance
 from bwlp_core._input import headers
 from bwlp_core._input.grid import check_cells
@@ -104,11 +104,9 @@ def _tables(instance: Instance, path: object) -> dict[str, Rows]:
 
 def _write_folder(folder: Path, tables: Mapping[str, Rows]) -> None:
     files = {folder / f"{role}.csv": rows for role, rows in tables.items()}
-    try:
+    with writing_to(folder):
         folder.mkdir(parents=True, exist_ok=True)
         present = [file for file in folder.iterdir() if file.suffix.lower() in TABLE_SUFFIXES]
-    except OSError as error:
-        raise InputError(f"{folder}: cannot write there: {error.strerror}") from error
     for file in present:
         if headers.table_meaning(file.stem) and file not in files:
             raise InputError(f"{file} would be read as part of the saved instance; move it, or choose another folder")

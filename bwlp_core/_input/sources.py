@@ -4,7 +4,8 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from bwlp_core._api.errors import InputError, did_you_mean, listed
+from bwlp_core._api.errors import InputError
+from bwlp_core._api.messages import did_you_mean, listed
 from bwlp_core._input import headers
 from bwlp_core._input.grid import ROWS_SEARCHED, Grid, parse_csv
 from bwlp_core._input.reading import Reading

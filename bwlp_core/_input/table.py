@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bwlp_core._api.arrays import Floats
-from bwlp_core._api.columns import COORDINATES, CUSTOMER_COLUMNS, LIMIT_COLUMNS, SITE_COLUMNS, base_name
-from bwlp_core._api.errors import InputError, listed
+from bwlp_core._api.columns import COORDINATES, CUSTOMER_COLUMNS, LIMIT_COLUMNS, NOT_KEPT, SITE_COLUMNS, base_name
+from bwlp_core._api.errors import InputError
+from bwlp_core._api.messages import listed
 from bwlp_core._input import headers, layout
 from bwlp_core._input.grid import Grid, as_id, loose_id
 from bwlp_core._input.numbers import NumberReader, Parsed, looks_numeric, mark_invalid, parse_one
@@ -200,7 +201,7 @@ class _TableReader:
         """A column of the user's own is kept only if all of it can be read; else a note says why not."""
         if len(gaps := np.flatnonzero(np.isnan(parsed.values))):
             reason = parsed.faults.get(int(gaps[0]), "the cell is blank")
-            self.note(f'"{self.header_row[position]}" is not kept, for row {self.body.numbers[gaps[0]]}: {reason}.')
+            self.note(f'"{self.header_row[position]}" {NOT_KEPT}, for row {self.body.numbers[gaps[0]]}: {reason}.')
         elif parsed.guess:
             self.note(f"in {self.header_row[position]}, {parsed.guess}")
         return not len(gaps)

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from bwlp_core._api.clock import log
-from bwlp_core._api.errors import InputError, did_you_mean
+from bwlp_core._api.errors import InputError
+from bwlp_core._api.messages import did_you_mean, log
 
 MOST_BYTES = 500_000_000
 _BLOCK = 1 << 20

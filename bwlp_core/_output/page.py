@@ -40,8 +40,8 @@ _PICTURE = Markup('<picture><source media="(max-width: 640px)" srcset="{}"><img 
 
 
 def render(template: str, *, title: str, **values: Any) -> str:
-    """Fill a template, given as its source text."""
-    return _environment().from_string(template).render(title=title, **values)
+    """Fill the template of this name."""
+    return _environment().get_template(template).render(title=title, **values)
 
 
 def figure(

@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 
 from markupsafe import Markup
 
-from bwlp_core import plots
 from bwlp_core._api.result import Replacement, Result, Warehouse
-from bwlp_core._engine.sweep import Sweep
-from bwlp_core._output import page, stock, tables, wording
+from bwlp_core._api.sweep import Sweep
+from bwlp_core._output import page, plots, stock, tables, wording
 from bwlp_core._output.map import MOST_LINES, PALETTE, height_per_width, warehouse_colours
 from bwlp_core._output.tables import Column
 
@@ -31,7 +30,7 @@ class StockChart(NamedTuple):
 def report_page(answer: Result | Sweep) -> str:
     sweep, result = (answer, answer.best) if isinstance(answer, Sweep) else (None, answer)
     return page.render(
-        '{% extends "report.html" %}',
+        "report.html",
         title=f"{result.instance.name}: warehouse network" if result else "Warehouse network",
         headline=wording.sweep_headline(answer) if isinstance(answer, Sweep) else wording.headline(answer),
         sweep=sweep and _sweep_values(sweep),

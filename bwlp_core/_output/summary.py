@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 
 from bwlp_core._api.result import Result
-from bwlp_core._engine.sweep import Sweep
+from bwlp_core._api.sweep import Sweep
 from bwlp_core._output import tables, wording
 from bwlp_core._output.tables import Column
 from bwlp_core._output.terminal import console, print_facts, print_trimmed, shown

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from bwlp_core._api.result import Result, Warehouse
-from bwlp_core._engine.sweep import Sweep
+from bwlp_core._api.sweep import Sweep
 from bwlp_core._output import wording
 
 _HEADINGS = {"order_quantity": "Order Q", "backorders": "Backlog B", "p": "p", "vs_best": "Above best"}

@@ -5,8 +5,9 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from bwlp_core._api.messages import counted
 from bwlp_core._api.result import Result
-from bwlp_core._engine.sweep import Sweep
+from bwlp_core._api.sweep import Sweep
 
 COST_PARTS = {"fixed": "Opening warehouses", "assignment": "Serving customers", "handling": "Handling orders"}
 _LIMITS = {"storage_capacity": "storage", "max_backorders": "backlog"}
@@ -43,10 +44,6 @@ def cells(values: Sequence[Any]) -> list[str]:
 
 def as_text(value: Any) -> str:
     return "" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def duration(seconds: float) -> str:

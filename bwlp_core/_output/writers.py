@@ -5,10 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from bwlp_core._api.errors import InputError, did_you_mean
+from bwlp_core._api.errors import InputError
 from bwlp_core._api.files import write_atomically
+from bwlp_core._api.messages import did_you_mean
 from bwlp_core._api.result import Result, Warehouse
-from bwlp_core._engine.sweep import Sweep, SweepRow
+from bwlp_core._api.sweep import Sweep, SweepRow
 from bwlp_core._output import tables, wording
 from bwlp_core._output.sheets import Rows, write_csv, write_xlsx
 

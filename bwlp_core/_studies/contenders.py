@@ -10,13 +10,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from bwlp_core._api.algorithm import Algorithm
-from bwlp_core._api.errors import InputError, did_you_mean
+from bwlp_core._api.errors import InputError
 from bwlp_core._api.lower_level import LowerLevelSolver
+from bwlp_core._api.messages import did_you_mean
 from bwlp_core._api.plugin import Plugin
 from bwlp_core._api.problem import Problem
 from bwlp_core._engine.job import bwlp_version
 from bwlp_core._engine.registry import Registry
-from bwlp_core._engine.settings import Setup, configure
+from bwlp_core._engine.settings import Setup, configure, dotted
 
 _MODEL_ROLES = ("lower_level", "problem")
 
@@ -82,9 +83,8 @@ def share_settings(
     """Each label's settings. One goes to all that declare it, or to those that its prefix names; the last wins."""
     algorithms = _by_label(registry, choices)
     model = [registry.get(LowerLevelSolver, rules.lower_level), registry.get(Problem, rules.problem)]
-    fields = {field for plugin in (*algorithms.values(), *model) for field in plugin.model_fields}
     shares: dict[str, dict[str, Any]] = {label: {} for label in algorithms}
-    for key, value in _dotted(settings, fields).items():
+    for key, value in dotted(settings, [*algorithms.values(), *model]).items():
         for label, own_key in _recipients(key, algorithms, model).items():
             shares[label][own_key] = value
     return shares
@@ -110,14 +110,6 @@ def _by_label(registry: Registry, choices: Sequence[str]) -> dict[str, type[Algo
             raise InputError(f'"{label}" cannot be a label, since it has a meaning in --set')
         algorithms[label] = registry.get(Algorithm, name)
     return algorithms
-
-
-def _dotted(settings: Mapping[str, Any], fields: set[str]) -> dict[str, Any]:
-    flat: dict[str, Any] = {}
-    for key, value in settings.items():
-        is_table = isinstance(value, Mapping) and key not in fields
-        flat |= {f"{key}.{inner}": own for inner, own in value.items()} if is_table else {key: value}
-    return flat
 
 
 def _recipients(key: str, algorithms: Mapping[str, type[Algorithm]], model: list[type[Plugin]]) -> dict[str, str]:
@@ -150,9 +142,11 @@ def _time_limit(algorithm: Algorithm, rules: Rules) -> float | None:
 
 @functools.cache
 def _fingerprint(*plugins: type[Plugin]) -> str:
-    """A digest of bwlp's version and of the files that define the plugins."""
+    """A digest of bwlp's version and of the modules, or whole packages, that define the plugins."""
     digest = hashlib.sha256(bwlp_version().encode())
     for plugin in plugins:
         with contextlib.suppress(OSError, TypeError):  # a class may have no file
-            digest.update(Path(inspect.getfile(plugin)).read_bytes().replace(b"\r\n", b"\n"))
+            file = Path(inspect.getfile(plugin))
+            for source in sorted(file.parent.rglob("*.py")) if file.name == "__init__.py" else [file]:
+                digest.update(source.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:12]

@@ -12,7 +12,8 @@ from typing import Any, Literal, NamedTuple
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from bwlp_core._api.algorithm import Algorithm
-from bwlp_core._api.errors import InputError, did_you_mean
+from bwlp_core._api.errors import InputError
+from bwlp_core._api.messages import did_you_mean
 from bwlp_core._engine.registry import Registry
 from bwlp_core._input.config import read_toml
 from bwlp_core._input.text import in_file

@@ -12,8 +12,11 @@ from pathlib import Path
 import filelock
 from pydantic import ValidationError
 
-from bwlp_core._api.clock import log
+from bwlp_core._api.document import check_heading
 from bwlp_core._api.errors import InputError
+from bwlp_core._api.files import writing_to
+from bwlp_core._api.messages import log
+from bwlp_core._input.text import in_file
 from bwlp_core._studies.record import FORMAT, VERSION, Record, refuse_mixing
 
 NAME = "runs.jsonl"
@@ -39,7 +42,7 @@ class Journal:
 
     def append(self, record: Record) -> None:
         line = json.dumps(vars(record)).encode() + b"\n"
-        with _writing_to(self.path):
+        with writing_to(self.path):
             while line:
                 line = line[self._stream.write(line) :]
             if time.monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS:
@@ -55,7 +58,7 @@ class Journal:
 def open_journal(folder: Path) -> Iterator[Journal]:
     """Wait until no other command writes to the folder. The system frees the lock however its holder ends."""
     with ExitStack() as stack:
-        with _writing_to(folder):
+        with writing_to(folder):
             if folder.exists() and not folder.is_dir():
                 raise InputError(f"{folder}: a study needs a folder, and this is a file")
             folder.mkdir(parents=True, exist_ok=True)
@@ -109,22 +112,10 @@ def _record(line: bytes, place: str) -> Record:
         fields = json.loads(line)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{place}: this is not JSON. {remedy}") from error
-    if not isinstance(fields, dict) or fields.get("format") != FORMAT:
-        raise InputError(f'{place}: this is not a run: it lacks "format": "{FORMAT}"')
-    if fields.get("version") != VERSION:
-        raise InputError(
-            f"{place}: the run has format version {fields.get('version')!r}, and this bwlp reads version {VERSION}"
-        )
+    with in_file(place):
+        check_heading(fields, "run", FORMAT, VERSION)
     try:
         return Record.model_validate(fields)
     except ValidationError as error:
         fault = error.errors()[0]
         raise InputError(f"{', '.join([place, *map(str, fault['loc'])])}: {fault['msg']}. {remedy}") from error
-
-
-@contextmanager
-def _writing_to(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"{path}: cannot write there: {error.strerror}") from error

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from bwlp_core._api.clock import log
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.files import check_writable, write_atomically
+from bwlp_core._api.messages import log
 from bwlp_core._output.sheets import csv_text, write_csv, write_xlsx
 from bwlp_core._studies.analysis import document as forms
 from bwlp_core._studies.analysis.comparison import Comparison

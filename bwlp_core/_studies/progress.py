@@ -10,7 +10,7 @@ from statistics import fmean
 
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from bwlp_core._api.clock import log
+from bwlp_core._api.messages import log
 from bwlp_core._output.terminal import console
 from bwlp_core._output.wording import duration
 from bwlp_core._studies.record import Record

@@ -65,8 +65,7 @@ def refuse_mixing(runs: Iterable[Mapping[str, Any]], place: object) -> None:
             (f'instance "{run["instance"]}"', _INSTANCE_FIELDS, "Give it another name or use another folder"),
         ):
             known = first.setdefault(subject, run)
-            if any(known[field] != run[field] for field in fields):
-                changes = ", ".join(_changes({f: known[f] for f in fields}, run))
+            if changes := ", ".join(_changes({field: known[field] for field in fields}, run)):
                 faults[f"{place}: {subject} has changed since its earlier runs: {changes}. {remedy}."] = None
     if faults:
         raise InputError(*list(faults)[:_MOST_REPORTED])
@@ -75,9 +74,11 @@ def refuse_mixing(runs: Iterable[Mapping[str, Any]], place: object) -> None:
 def _changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[str]:
     for key, old in before.items():
         new = after.get(key)
+        if old == new:
+            continue
         if isinstance(old, dict) and isinstance(new, dict):
             yield from _changes(dict.fromkeys(new) | old, new)
-        elif old != new and key == "sha256":
+        elif key == "sha256":
             yield "its data differs"
-        elif old != new:
+        else:
             yield f"{key} was {'none' if old is None else old} and is now {'none' if new is None else new}"

@@ -5,9 +5,9 @@ from collections.abc import Coroutine, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bwlp_core._api.clock import log
-from bwlp_core._api.errors import BwlpError, InfeasibleError, InputError, blame, listed
+from bwlp_core._api.errors import BwlpError, InfeasibleError, InputError, blame
 from bwlp_core._api.instance import Instance
+from bwlp_core._api.messages import listed, log
 from bwlp_core._api.plugin import title
 from bwlp_core._api.scenario import Scenario, usable_cores
 from bwlp_core._engine.registry import Registry

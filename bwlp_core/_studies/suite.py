@@ -8,10 +8,10 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from bwlp_core._api.clock import log
-from bwlp_core._api.errors import InputError, did_you_mean, listed
+from bwlp_core._api.errors import InputError
 from bwlp_core._api.format import Source
 from bwlp_core._api.instance import Instance
+from bwlp_core._api.messages import did_you_mean, listed, log
 from bwlp_core._engine.registry import Registry
 from bwlp_core._input.generate import generate
 from bwlp_core._input.instance_file import name_from, recognise

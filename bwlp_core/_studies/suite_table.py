@@ -4,8 +4,8 @@ import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bwlp_core._api.clock import log
-from bwlp_core._api.errors import InputError, did_you_mean, listed
+from bwlp_core._api.errors import InputError
+from bwlp_core._api.messages import did_you_mean, listed, log
 from bwlp_core._input import headers, layout
 from bwlp_core._input.grid import ROWS_SEARCHED, Grid, as_id
 from bwlp_core._input.numbers import NumberReader

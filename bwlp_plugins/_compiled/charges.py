@@ -6,8 +6,9 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 
+from bwlp_plugins._arrays import Floats
 from bwlp_plugins._compiled.model import Batch, Model
-from bwlp_plugins._jit import Floats, helper, inlined, intrinsic, unsigned
+from bwlp_plugins._jit import helper, inlined, intrinsic, unsigned
 
 ROUNDING = 1e-11  # what is left of a load after subtractions, as a share of it, counts as nothing below this
 _HASH_MULTIPLIER = 0x2545F4914F6CDD1D

@@ -6,12 +6,13 @@ move, so that the follower is asked only about warehouses whose load changes.
 
 import numpy as np
 
+from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._compiled.charges import less
 from bwlp_plugins._compiled.layout import Layout
 from bwlp_plugins._compiled.masks import LANES, at_most, lowest_bit
 from bwlp_plugins._compiled.model import Batch, Model
 from bwlp_plugins._compiled.reach import Reach, is_listed
-from bwlp_plugins._jit import Array, Floats, bundle, helper, inlined, signed, unsigned, vectorised
+from bwlp_plugins._jit import bundle, helper, inlined, signed, unsigned, vectorised
 
 CAPTURED, INHERITED = 0, 1
 

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from bwlp_core import Scenario
+from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._compiled import pieces
-from bwlp_plugins._jit import Array, Floats, bundle, inlined
+from bwlp_plugins._jit import bundle, inlined
 
 
 @bundle

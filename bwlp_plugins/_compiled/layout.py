@@ -5,11 +5,12 @@ Open sites sit in slots 1 to `size`. Slot 0 is nobody: it serves, at the penalty
 
 import numpy as np
 
+from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._compiled.charges import less, settle
 from bwlp_plugins._compiled.masks import pick
 from bwlp_plugins._compiled.model import Batch, Model
 from bwlp_plugins._compiled.reach import Reach, is_listed
-from bwlp_plugins._jit import Array, Floats, bundle, helper, inlined, unsigned, unsigned32, vectorised
+from bwlp_plugins._jit import bundle, helper, inlined, unsigned, unsigned32, vectorised
 
 
 @bundle

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from bwlp_core import Scenario
-from bwlp_plugins._jit import Answer, Array, Floats, bundle
+from bwlp_plugins._arrays import Array, Floats
+from bwlp_plugins._jit import Answer, bundle
 
 _CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_int64, *[ctypes.c_void_p] * 4)
 _MEMO_ROWS = {True: 1 << 12, False: 1 << 17}  # a compiled follower is not much slower than a cache miss

@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from bwlp_core import ChargeFloor
-from bwlp_plugins._jit import Array, Floats
+from bwlp_plugins._arrays import Array, Floats
 
 Pieces: TypeAlias = Floats
 NEGLIGIBLE_FALL = 1e-9

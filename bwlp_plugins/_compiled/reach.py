@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._compiled.model import Engine, Model
-from bwlp_plugins._jit import Array, Floats, bundle, inlined, kernel, unsigned, vectorised
+from bwlp_plugins._jit import bundle, inlined, kernel, unsigned, vectorised
 
 _IN_REACH_OF_ONE_SET, _IN_REACH_OF_ANY_SET = 5, 7.5  # open sites in a customer's list, on average
 _LEAST_SITES = 20  # with fewer open, scanning whole rows is as quick and needs no memory

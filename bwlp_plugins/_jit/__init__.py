@@ -7,14 +7,13 @@ or grouped in a `bundle`.
 import functools
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
 import numba.extending
 import numpy as np
 from numba import types
 from numba.core.ccallback import CFunc
-from numpy.typing import NDArray
 
 from bwlp_plugins._jit.bundles import bundle as bundle
 from bwlp_plugins._jit.cache import cache_for
@@ -22,8 +21,6 @@ from bwlp_plugins._jit.pipelines import HelperPipeline, KernelPipeline, VectorPi
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Answer = TypeVar("Answer")
-Array: TypeAlias = NDArray[Any]
-Floats: TypeAlias = NDArray[np.float64]
 
 # Casts for compiled code, where all are plain integers. An unsigned index skips the check for counting from the
 # end. `signed(0)` is a variable where `0` would be a constant, for which a callee is compiled once more.

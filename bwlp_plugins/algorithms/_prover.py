@@ -3,10 +3,10 @@
 import numpy as np
 
 from bwlp_core import Run
+from bwlp_plugins._arrays import Array
 from bwlp_plugins._compiled.proof.ranking import plain_bound, rank_sites
 from bwlp_plugins._compiled.proof.relaxation import Relaxation
 from bwlp_plugins._compiled.proof.tree import Tree
-from bwlp_plugins._jit import Array
 from bwlp_plugins.algorithms._walkers import iterate, new_walker
 from bwlp_plugins.problems._free.pricer import FreePricer
 

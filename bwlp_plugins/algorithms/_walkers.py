@@ -3,9 +3,9 @@
 import numpy as np
 
 from bwlp_core import Run
+from bwlp_plugins._arrays import Array
 from bwlp_plugins._compiled.prices.pricer import NearestPricer
 from bwlp_plugins._compiled.walk.walker import Walker
-from bwlp_plugins._jit import Array
 
 _STAGES = (1.0, 0.6, 0.35, 0.2, 0.1, 0.0)  # of the temperature, in each round
 _GROWTH = 1.3  # of the kicks in a stage, from round to round

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from bwlp_core import Format, InputError, Instance, Source
-from bwlp_plugins.formats._numbers import Floats
+from bwlp_plugins._arrays import Floats
 
 _VERSION = 1
 _MOST_LEVELS = 32

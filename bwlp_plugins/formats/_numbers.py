@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bwlp_core import InputError
-
-Floats = NDArray[np.float64]
+from bwlp_plugins._arrays import Floats
 
 _MOST_REPORTED = 100
 _BLOCK = re.compile(r"(?s).{1,500000}\S*")

@@ -3,7 +3,8 @@
 import numpy as np
 
 from bwlp_core import Format, Instance, Source
-from bwlp_plugins.formats._numbers import Floats, Numbers, first_line_counts
+from bwlp_plugins._arrays import Floats
+from bwlp_plugins.formats._numbers import Numbers, first_line_counts
 
 
 class Pmed(Format):

@@ -7,7 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from bwlp_core import Format, InputError, Instance, Source
-from bwlp_plugins.formats._numbers import Floats, Numbers
+from bwlp_plugins._arrays import Floats
+from bwlp_plugins.formats._numbers import Numbers
 
 _EUCLIDEAN = ("EUC_2D", "CEIL_2D")
 _START = re.compile(r"\s*(NAME|TYPE|COMMENT|DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*:", re.IGNORECASE)

@@ -4,11 +4,9 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bwlp_core import InputError, Instance
-
-Floats = NDArray[np.float64]
+from bwlp_plugins._arrays import Floats
 
 REQUIRED = ("handling_cost", "order_cost", "holding_cost")
 _BACKORDER_COLUMNS = ("backorder_cost", "backorder_time_cost", "max_backorders")

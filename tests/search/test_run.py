@@ -5,9 +5,20 @@ import time
 
 import numpy as np
 import pytest
-from small_cases import ALGORITHMS, LAGRANGE, plane
+from small_cases import ALGORITHMS, LAGRANGE, REGISTRY, plane
 
-from bwlp_core import Algorithm, InfeasibleError, InputError, Instance, LowerLevelSolver, Result, evaluate, solve
+from bwlp_core import (
+    Algorithm,
+    InfeasibleError,
+    InputError,
+    Instance,
+    LowerLevelSolver,
+    Pricer,
+    Problem,
+    Result,
+    evaluate,
+    solve,
+)
 
 INSTANCE = plane(0, 40, 60, 8)
 
@@ -122,3 +133,33 @@ def test_idle_sites_and_plain_data_are_pointed_out():
 def test_the_verdict_rounds_up(gap, words):
     result = evaluate(INSTANCE, ["1"], bound=False).model_copy(update={"gap": gap})
     assert result.verdict == f"at most {words} above the optimum"
+
+
+def test_a_pricer_that_loops_stops_at_the_time_limit():
+    class Endless(Pricer):
+        def swap_prices(self, sites, incoming, outgoing):
+            while True:
+                self.scenario.checkpoint()
+
+    class Slow(type(REGISTRY.get(Problem, "nearest")())):
+        def pricer(self, scenario):
+            return Endless(self, scenario)
+
+    result = solve(INSTANCE, "ils", problem=Slow, time_limit=0.05, bound=False)
+    assert (result.stop_reason, result.replacements) == ("time_limit", None)
+
+
+def test_moves_priced_in_many_calls_equal_those_priced_in_one(monkeypatch):
+    def moves():
+        found = []
+
+        class Probe(Algorithm):
+            def search(self, run):
+                choice = np.arange(run.n_chosen)
+                found.extend([run.shrink(np.arange(run.n_candidates)).tolist(), run.swap_prices(choice).tolist()])
+
+        return found, solve(INSTANCE, Probe, seed=1, bound=False).replacements
+
+    whole = moves()
+    monkeypatch.setattr("bwlp_core._api.run._PAIRS_PER_CALL", 1)
+    assert moves() == whole

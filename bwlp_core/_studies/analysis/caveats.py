@@ -3,8 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from bwlp_core._api.errors import listed
-from bwlp_core._output.wording import counted
+from bwlp_core._api.messages import counted, listed
 from bwlp_core._studies.analysis.runs import SAME_COST, Runs
 from bwlp_core._studies.analysis.wording import amount, budget
 

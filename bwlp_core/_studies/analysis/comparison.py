@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from bwlp_core._api.errors import InputError, did_you_mean, listed
+from bwlp_core._api.errors import InputError
+from bwlp_core._api.messages import did_you_mean, listed
 from bwlp_core._studies.analysis import significance, summary
 from bwlp_core._studies.analysis.caveats import caveats
 from bwlp_core._studies.analysis.runs import Runs

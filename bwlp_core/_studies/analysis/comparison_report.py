@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from bwlp_core._output.wording import counted
+from bwlp_core._api.messages import counted
 from bwlp_core._studies.analysis import curves
 from bwlp_core._studies.analysis.comparison import Comparison
 from bwlp_core._studies.analysis.document import Document, Plot, Section, Table

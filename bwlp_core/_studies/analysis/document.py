@@ -56,36 +56,6 @@ _LATEX = str.maketrans(
     | {"×": r"$\times$", "−": "$-$", "·": r"$\cdot$", "…": r"\ldots{}"}
 )
 _PLOT_INCHES = (3.6, 3.1)
-_TEMPLATE = """{% extends "page.html" %}
-{% block header %}<h1>{{ title }}</h1><p>{{ document.text }}</p>{% endblock %}
-{% block body %}
-{% if document.notes %}
-<section>{% for note in document.notes %}<p class="warning">{{ note }}</p>{% endfor %}</section>
-{% endif %}
-{% for section in document.sections %}
-<section>
-<h2>{{ section.title }}</h2>
-<p>{{ section.text }}</p>
-{% if section.sentences %}<ul>{% for line in section.sentences %}<li>{{ line }}</li>{% endfor %}</ul>{% endif %}
-{% if section.table %}
-<div class="scroll"><table>
-{% for row in [section.table.header] + section.table.rows | list %}
-{% set tag = "th" if loop.first else "td" %}
-<tr>{% for cell in row %}
-<{{ tag }}{% if loop.index <= section.table.text_columns %} style="text-align: left"{% endif %}>{{ cell }}</{{ tag }}>
-{%- endfor %}</tr>
-{% endfor %}
-</table></div>
-{% endif %}
-{% if section.plots %}
-<div class="cards">
-{% for plot in section.plots %}<article><p>{{ plot.title }}</p>{{ picture(plot) }}</article>{% endfor %}
-</div>
-{% endif %}
-</section>
-{% endfor %}
-{% endblock %}
-"""
 
 
 def show(document: Document) -> None:
@@ -134,7 +104,7 @@ def html(document: Document) -> str:
     def picture(plot: Plot) -> str:
         return page.figure(plot.draw, plot.title, _PLOT_INCHES, phone=None)
 
-    return page.render(_TEMPLATE, title=document.title, document=document, picture=picture)
+    return page.render("study.html", title=document.title, document=document, picture=picture)
 
 
 def pdf(document: Document) -> bytes:

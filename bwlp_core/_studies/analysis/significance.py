@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from bwlp_core._output.wording import counted
+from bwlp_core._api.messages import counted
 from bwlp_core._studies.analysis.wording import probability
 
 LEVEL = 0.05

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
+from bwlp_core._api.messages import counted
 from bwlp_core._output.safe import for_plot
-from bwlp_core._output.wording import counted
 from bwlp_core._studies.analysis.anova import BLOCK, RESIDUAL
 from bwlp_core._studies.analysis.curves import legend, line_style
 from bwlp_core._studies.analysis.document import Document, Plot, Section, Table

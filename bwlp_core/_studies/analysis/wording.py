@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from bwlp_core._output.wording import counted
+from bwlp_core._api.messages import counted
 
 MISSING = "-"
 

@@ -11,8 +11,8 @@ import threading
 import time
 from typing import BinaryIO
 
-from bwlp_core._api.clock import log
 from bwlp_core._api.instance import Instance
+from bwlp_core._api.messages import log
 from bwlp_core._engine.registry import discover
 from bwlp_core._studies.running.backlog import Task
 from bwlp_core._studies.running.execute import execute

@@ -1,11 +1,12 @@
 """Pricing the add, drop and swap moves of one set of sites."""
 
+from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._compiled.charges import settle
 from bwlp_plugins._compiled.effect import Effect, clear, find_winnable, request, weigh
 from bwlp_plugins._compiled.layout import Layout, assign, tally
 from bwlp_plugins._compiled.model import Batch, Model
 from bwlp_plugins._compiled.reach import Reach
-from bwlp_plugins._jit import Array, Floats, helper, kernel, signed
+from bwlp_plugins._jit import helper, kernel, signed
 
 NO_SITE, NO_SLOT = -1, 0
 

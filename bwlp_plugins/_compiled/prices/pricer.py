@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from bwlp_core import Pricer, Problem, Scenario
+from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._compiled.effect import new_effect
 from bwlp_plugins._compiled.layout import new_layout
 from bwlp_plugins._compiled.model import Batch, Engine, Model
@@ -14,7 +15,7 @@ from bwlp_plugins._compiled.prices.moves import NO_SITE, NO_SLOT, price_moves
 from bwlp_plugins._compiled.prices.resizing import new_resizing, resize
 from bwlp_plugins._compiled.prices.sets import price_sets
 from bwlp_plugins._compiled.reach import Reach, around_any, everything
-from bwlp_plugins._jit import Array, Floats, in_parallel
+from bwlp_plugins._jit import in_parallel
 
 _PAIRS_WORTH_A_THREAD = 2_000_000
 _PAIRS_WORTH_LISTS = 1_000_000  # a smaller matrix stays in the processor's cache, where whole rows are quicker

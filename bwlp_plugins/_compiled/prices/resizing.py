@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._compiled.charges import settle
 from bwlp_plugins._compiled.effect import Effect, find_winnable
 from bwlp_plugins._compiled.layout import Layout, assign, enter, leave, offer, tally
@@ -9,7 +10,7 @@ from bwlp_plugins._compiled.masks import pick
 from bwlp_plugins._compiled.model import Batch, Model
 from bwlp_plugins._compiled.prices.moves import NO_SITE, NO_SLOT, price_changes
 from bwlp_plugins._compiled.reach import Reach, is_listed
-from bwlp_plugins._jit import Array, Floats, bundle, helper, inlined, kernel, signed, unsigned, unsigned32
+from bwlp_plugins._jit import bundle, helper, inlined, kernel, signed, unsigned, unsigned32
 
 
 @bundle
@@ -32,8 +33,9 @@ class Resizing:
 
 def new_resizing(is_open: Array, may_close: Array, ring: Array, start: Array, weighed: int, size: int) -> Resizing:
     room = len(may_close) + 1
-    scratch = (*np.empty((3, room), np.int64), np.empty(room, np.uint32), np.empty(room))
-    return Resizing(is_open, may_close, ring, start, weighed, size, *scratch)
+    sites, incoming, closing = np.empty((3, room), np.int64)
+    slot_of, changes = np.empty(room, np.uint32), np.empty(room)
+    return Resizing(is_open, may_close, ring, start, weighed, size, sites, incoming, closing, slot_of, changes)
 
 
 @kernel

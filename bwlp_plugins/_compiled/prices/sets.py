@@ -1,11 +1,12 @@
 """Pricing whole sets of sites."""
 
+from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._compiled.charges import settle
 from bwlp_plugins._compiled.layout import total
 from bwlp_plugins._compiled.masks import pick
 from bwlp_plugins._compiled.model import Batch, Model
 from bwlp_plugins._compiled.reach import Reach, is_listed
-from bwlp_plugins._jit import Array, Floats, inlined, kernel, unsigned, unsigned32, vectorised
+from bwlp_plugins._jit import inlined, kernel, unsigned, unsigned32, vectorised
 
 
 @kernel

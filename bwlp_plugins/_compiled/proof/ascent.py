@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._compiled.floor import Floor
 from bwlp_plugins._compiled.proof.dual import Customers, Dual, move, turn, value_sites
 from bwlp_plugins._compiled.proof.site import Offers
 from bwlp_plugins._compiled.proof.view import OPEN, UNDECIDED, View
-from bwlp_plugins._jit import Array, Floats, bundle, inlined, kernel, signed
+from bwlp_plugins._jit import bundle, inlined, kernel, signed
 
 _ROUNDING = 1e-12  # of the sum of a bound's terms: far more than floating point can have lost
 _BLEND = 0.3  # the share of the newest subgradient in the direction

@@ -4,9 +4,9 @@ import dataclasses
 
 import numpy as np
 
+from bwlp_plugins._arrays import Floats
 from bwlp_plugins._compiled.proof.relaxation import Node, Relaxation
 from bwlp_plugins._compiled.proof.view import CLOSED, OPEN, UNDECIDED
-from bwlp_plugins._jit import Floats
 
 
 def children_of(node: Node, relaxation: Relaxation) -> list[Node]:

@@ -7,10 +7,11 @@ opening, the customer pays it to get past, and it is refunded once.
 
 import numpy as np
 
+from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._compiled.floor import Floor, lowest_on_line
 from bwlp_plugins._compiled.proof.site import Offers, best_nonempty_take, best_take, share_taken
 from bwlp_plugins._compiled.proof.view import CLOSED, View
-from bwlp_plugins._jit import Array, Floats, bundle, helper, inlined, unsigned
+from bwlp_plugins._jit import bundle, helper, inlined, unsigned
 
 
 @bundle

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from bwlp_core import Scenario
-from bwlp_plugins._jit import Array, Floats, bundle, kernel
+from bwlp_plugins._arrays import Array, Floats
+from bwlp_plugins._jit import bundle, kernel
 
 _PAIRS_KEPT_WHOLE = 1_500_000
 _MOST_PAIRS = 7_000_000

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from bwlp_core import Problem, Scenario
+from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._compiled.floor import no_floor, tidy_floor
 from bwlp_plugins._compiled.proof.ascent import PACE, Findings, ascend, load_tolls
 from bwlp_plugins._compiled.proof.dual import Customers, Dual
 from bwlp_plugins._compiled.proof.ranking import Ranking, without
 from bwlp_plugins._compiled.proof.site import new_offers
 from bwlp_plugins._compiled.proof.view import CLOSED, OPEN, UNDECIDED, new_view, restrict
-from bwlp_plugins._jit import Array, Floats
 
 _LEAST_SCALE = 0.05
 

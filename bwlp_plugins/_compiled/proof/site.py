@@ -7,8 +7,9 @@ is dropped once the tangents at its two ends show that it holds nothing better.
 
 import numpy as np
 
+from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._compiled.floor import Floor, lowest_on_line
-from bwlp_plugins._jit import Array, Floats, bundle, helper, inlined, signed, unsigned, vectorised
+from bwlp_plugins._jit import bundle, helper, inlined, signed, unsigned, vectorised
 
 _MOST_STRETCHES = 128
 _ROUNDING = 1e-13

@@ -9,12 +9,12 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from bwlp_core import Problem, Scenario
+from bwlp_plugins._arrays import Array
 from bwlp_plugins._compiled.model import cost_ceiling
 from bwlp_plugins._compiled.proof.branching import children_of
 from bwlp_plugins._compiled.proof.ranking import Ranking
 from bwlp_plugins._compiled.proof.relaxation import Node, Relaxation
 from bwlp_plugins._compiled.proof.view import CLOSED, OPEN, UNDECIDED
-from bwlp_plugins._jit import Array
 
 _WORK_BETWEEN_PAUSES = 15_000_000
 _MOST_BYTES_WAITING = 300_000_000  # beyond this the search goes depth first, which needs no more

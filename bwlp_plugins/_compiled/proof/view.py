@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._compiled.proof.ranking import Ranking
-from bwlp_plugins._jit import Array, Floats, bundle, kernel, unsigned
+from bwlp_plugins._jit import bundle, kernel, unsigned
 
 CLOSED, UNDECIDED, OPEN = -1, 0, 1
 

@@ -1,10 +1,11 @@
 """The closed sites near an open one. Costs are all there is to go by, so "near" is seen from a customer."""
 
+from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._compiled.layout import Layout
 from bwlp_plugins._compiled.model import Model
 from bwlp_plugins._compiled.reach import Reach, is_listed
 from bwlp_plugins._compiled.walk.state import Trail
-from bwlp_plugins._jit import Array, Floats, helper, inlined, signed
+from bwlp_plugins._jit import helper, inlined, signed
 
 
 @helper

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._compiled.layout import Layout
-from bwlp_plugins._jit import Array, Floats, bundle, inlined
+from bwlp_plugins._jit import bundle, inlined
 
 BLOCK = 32  # incoming sites examined before the best swap among them is made
 OPTIONS = 4  # outgoing sites priced exactly for each of them

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._compiled.effect import Effect
 from bwlp_plugins._compiled.layout import Layout, assign, tally
 from bwlp_plugins._compiled.model import Batch, Model
@@ -12,7 +13,7 @@ from bwlp_plugins._compiled.walk.descent import IMPROVEMENT, best_of_block
 from bwlp_plugins._compiled.walk.neighbours import find_neighbours
 from bwlp_plugins._compiled.walk.state import Trail, below, dequeue, enqueue, uniform
 from bwlp_plugins._compiled.walk.swap import swap
-from bwlp_plugins._jit import Array, Floats, helper, inlined, kernel, signed
+from bwlp_plugins._jit import helper, inlined, kernel, signed
 
 _LOCAL_KICKS = 0.7  # their share of all kicks
 _ANOTHER_SWAP = (0.15, 0.5)  # the chance that a kick goes on after each swap; more where a sweep will follow

@@ -1,11 +1,12 @@
 """Making one swap, by updating the layout instead of rebuilding it."""
 
+from bwlp_plugins._arrays import Floats
 from bwlp_plugins._compiled.charges import settle
 from bwlp_plugins._compiled.layout import Layout, enter, forget, leave, offer, reassign
 from bwlp_plugins._compiled.model import Batch, Model
 from bwlp_plugins._compiled.reach import Reach, is_listed
 from bwlp_plugins._compiled.walk.state import Trail
-from bwlp_plugins._jit import Floats, helper, inlined, signed
+from bwlp_plugins._jit import helper, inlined, signed
 
 
 @helper

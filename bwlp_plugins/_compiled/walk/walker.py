@@ -3,13 +3,13 @@
 import numpy as np
 
 from bwlp_core import Run
+from bwlp_plugins._arrays import Array
 from bwlp_plugins._compiled.effect import new_effect
 from bwlp_plugins._compiled.layout import new_layout
 from bwlp_plugins._compiled.model import Engine
 from bwlp_plugins._compiled.reach import around, everything
 from bwlp_plugins._compiled.walk.state import new_trail
 from bwlp_plugins._compiled.walk.steps import advance, start_at
-from bwlp_plugins._jit import Array
 
 _FEW_CANDIDATES = 150  # up to here, examining them all costs little more than examining the nearby ones
 _FIRST_SLICE, _LONGEST_SLICE = 300_000, 20_000_000  # in units of work, each a few nanoseconds

@@ -9,7 +9,8 @@ from functools import partial
 import numpy as np
 
 from bwlp_core import Run
-from bwlp_plugins._jit import Array, in_parallel
+from bwlp_plugins._arrays import Array
+from bwlp_plugins._jit import in_parallel
 from bwlp_plugins.algorithms._exhaustive.sieve import new_sieve, survivors
 
 _PARTS = 8

@@ -3,8 +3,8 @@
 import numpy as np
 
 from bwlp_core import Run
+from bwlp_plugins._arrays import Array
 from bwlp_plugins._compiled.prices.pricer import NearestPricer
-from bwlp_plugins._jit import Array
 from bwlp_plugins.algorithms._ga.operators import Genes
 
 _REMEMBERED = 100_000
@@ -69,10 +69,8 @@ def repair_compiled(run: Run, genes: Genes, ring: Array, starts: Array, weighed:
     is_open = np.tile(np.isin(np.arange(n_sites), scenario.kept_open), (len(genes), 1))
     is_open[:, scenario.candidates] = genes
     moves = _moves_priced(genes.sum(axis=1), run.n_candidates, run.n_chosen, weighed)
-    is_dropping = genes.sum(axis=1) > run.n_chosen
-    pairs = scenario.p * n_customers + moves * np.where(
-        is_dropping, scenario.p + n_customers // scenario.p, n_customers
-    )
+    per_move = 4 * scenario.p + np.where(genes.sum(axis=1) > run.n_chosen, 10 * n_customers // scenario.p, n_customers)
+    pairs = scenario.p * n_customers + moves * per_move
     ends = np.flatnonzero(np.diff(pairs.cumsum() // _PAIRS_PER_CALL, append=-1)) + 1
     for rows in map(slice, [0, *ends], ends):
         run.checkpoint()

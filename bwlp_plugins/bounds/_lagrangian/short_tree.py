@@ -3,10 +3,10 @@
 from collections.abc import Callable
 
 from bwlp_core import Problem, Scenario
+from bwlp_plugins._arrays import Array
 from bwlp_plugins._compiled.proof.ranking import plain_bound, rank_sites
 from bwlp_plugins._compiled.proof.relaxation import Relaxation
 from bwlp_plugins._compiled.proof.tree import Tree
-from bwlp_plugins._jit import Array
 
 _LEAST_WORK, _WORK_PER_PAIR, _MOST_WORK = 25_000_000, 600, 400_000_000
 _TOLERANCE = 1e-7

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bwlp_core import ChargeFloor, ChargeKernel, Instance, LowerLevelSolver, Policies
-from bwlp_plugins.lower_level._columns import REQUIRED, Floats, inventory_columns, refuse_unbounded
+from bwlp_plugins._arrays import Floats
+from bwlp_plugins.lower_level._columns import REQUIRED, inventory_columns, refuse_unbounded
 
 
 class Lagrange(LowerLevelSolver):

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from bwlp_core import ChargeFloor
-from bwlp_plugins.lower_level._columns import Floats, Inventory
+from bwlp_plugins._arrays import Floats
+from bwlp_plugins.lower_level._columns import Inventory
 from bwlp_plugins.lower_level._lagrange.policy import best_policies
 
 _OVERLAP = 1e-10  # pieces overlap by this share, in case a kink is placed a little off

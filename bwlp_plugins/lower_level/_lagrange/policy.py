@@ -3,7 +3,8 @@
 import math
 from typing import Any
 
-from bwlp_plugins._jit import Floats, charge_function, helper, kernel
+from bwlp_plugins._arrays import Floats
+from bwlp_plugins._jit import charge_function, helper, kernel
 
 _COLUMNS = 7  # of Inventory
 

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bwlp_core import ChargeFloor, ChargeKernel, Instance, LowerLevelSolver, Policies
-from bwlp_plugins.lower_level._columns import Floats, Inventory, inventory_columns
+from bwlp_plugins._arrays import Floats
+from bwlp_plugins.lower_level._columns import Inventory, inventory_columns
 from bwlp_plugins.lower_level._multi_product.floor import proved_floor
 from bwlp_plugins.lower_level._multi_product.products import product_columns, product_names, refuse_bad_products
 

@@ -10,7 +10,8 @@ its EOQ, so by the Cauchy–Schwarz inequality this takes a total demand of at l
 import numpy as np
 
 from bwlp_core import ChargeFloor
-from bwlp_plugins.lower_level._columns import Floats, Inventory
+from bwlp_plugins._arrays import Floats
+from bwlp_plugins.lower_level._columns import Inventory
 
 _BELOW = 1 - 1e-9  # against rounding
 

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from numba import carray
 
-from bwlp_plugins._jit import Array, Floats, allocating_charge_function, allocating_kernel, helper
+from bwlp_plugins._arrays import Array, Floats
+from bwlp_plugins._jit import allocating_charge_function, allocating_kernel, helper
 from bwlp_plugins.lower_level._lagrange.policy import best_policy
 from bwlp_plugins.lower_level._multi_product.response import (
     PRODUCT,

@@ -3,7 +3,8 @@
 import numpy as np
 
 from bwlp_core import InputError, Instance
-from bwlp_plugins.lower_level._columns import REQUIRED, Floats, Inventory, inventory_columns, refuse_unbounded
+from bwlp_plugins._arrays import Floats
+from bwlp_plugins.lower_level._columns import REQUIRED, Inventory, inventory_columns, refuse_unbounded
 
 _PER_PRODUCT = (*Inventory._fields[:-1], "volume")
 

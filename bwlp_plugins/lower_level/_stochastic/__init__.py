@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from bwlp_core import ChargeFloor, ChargeKernel, Instance, LowerLevelSolver, Policies
-from bwlp_plugins.lower_level._columns import REQUIRED, Floats, inventory_columns, refuse_unbounded
+from bwlp_plugins._arrays import Floats
+from bwlp_plugins.lower_level._columns import REQUIRED, inventory_columns, refuse_unbounded
 from bwlp_plugins.lower_level._stochastic.floor import proved_floor
 
 

@@ -17,7 +17,8 @@ from statistics import NormalDist
 import numpy as np
 
 from bwlp_core import ChargeFloor
-from bwlp_plugins.lower_level._columns import Floats, Inventory
+from bwlp_plugins._arrays import Floats
+from bwlp_plugins.lower_level._columns import Inventory
 
 _STEPS = 6
 _MARGIN = 1e-9  # against rounding

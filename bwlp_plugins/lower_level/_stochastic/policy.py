@@ -5,7 +5,8 @@ from typing import Any
 
 from numba import carray
 
-from bwlp_plugins._jit import Floats, allocating_charge_function, helper, kernel
+from bwlp_plugins._arrays import Floats
+from bwlp_plugins._jit import allocating_charge_function, helper, kernel
 from bwlp_plugins.lower_level._lagrange.policy import best_policy
 from bwlp_plugins.lower_level._stochastic.curve import Curve, crossing, lowest_point, mean_between, point_at
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bwlp_core import Pricer, Problem, Scenario
+from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._compiled.model import Engine
 from bwlp_plugins._compiled.prices.pricer import NearestPricer
-from bwlp_plugins._jit import Array, Floats
 from bwlp_plugins.problems._free.reallocation import improve, new_allocation
 
 _MOST_PAIRS = 80_000_000  # one allocation stops improving after this much work

@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._compiled.charges import less, settle
 from bwlp_plugins._compiled.model import Batch, Model
-from bwlp_plugins._jit import Array, Floats, bundle, helper, inlined, kernel, signed
+from bwlp_plugins._jit import bundle, helper, inlined, kernel, signed
 
 _NUDGE = 1e-4  # the share of a load by which it is raised to measure the marginal charge
 _IMPROVEMENT = 1e-10
+_MARGINS, _EMPTYING, _SINGLES = range(3)  # the kinds of move, in the order in which a round tries them
 
 
 @bundle
@@ -62,15 +64,15 @@ def improve(model: Model, batch: Batch, allocation: Allocation, rounds: int) -> 
     for _ in range(rounds):
         _find_others(model, batch, allocation)
         least, improved = _IMPROVEMENT * price, False
-        for kind in range(3):
+        for kind in range(_SINGLES + 1):
             for j in range(len(allocation.home)):
                 allocation.proposal[j] = allocation.home[j]
-            if kind == 0:
+            if kind == _MARGINS:
                 proposed = _follow_the_margins(model, allocation, least)
-            elif kind == 1:
+            elif kind == _EMPTYING:
                 proposed = _empty_one(model, batch, allocation, least)
             else:
-                proposed = _move_singles(model, batch, allocation, least)
+                proposed = _move_singles(allocation, _price_singles(model, batch, allocation), least)
             if proposed:
                 new_price = _measure(model, batch, allocation, allocation.proposal)
                 if new_price < price - least:
@@ -166,6 +168,20 @@ def _follow_the_margins(model: Model, allocation: Allocation, least: float) -> b
 @inlined
 def _empty_one(model: Model, batch: Batch, allocation: Allocation, least: float) -> bool:
     """Send the customers of one warehouse to their other sites: the warehouse for which that saves most."""
+    _trace_flows(model, allocation)
+    _price_flows(model, batch, allocation)
+    change, best = allocation.change, 0
+    for position in range(len(allocation.sites)):
+        best = position if change[position] < change[best] else best
+    for j in range(len(allocation.home)):
+        if allocation.home[j] == best and j != allocation.token[best]:
+            allocation.proposal[j] = allocation.other[j]
+    return bool(change[best] < -least)
+
+
+@inlined
+def _trace_flows(model: Model, allocation: Allocation) -> None:
+    """For emptying each warehouse: the change in assignment cost, and the load that each other one gets."""
     size, width, change, flow = len(allocation.sites), len(model.loads), allocation.change, allocation.flow
     for position in range(size):
         change[position], allocation.token[position] = 0.0, -1
@@ -183,6 +199,12 @@ def _empty_one(model: Model, batch: Batch, allocation: Allocation, least: float)
             for part in range(width):
                 flow[home, other, part] += model.loads[part, j]
                 flow[home, home, part] += model.loads[part, j]
+
+
+@inlined
+def _price_flows(model: Model, batch: Batch, allocation: Allocation) -> None:
+    """Add what the flows do to the charges."""
+    size, width, change, flow = len(allocation.sites), len(model.loads), allocation.change, allocation.flow
     count = signed(0)
     for position in range(size):
         for other in range(size):
@@ -197,13 +219,6 @@ def _empty_one(model: Model, batch: Batch, allocation: Allocation, least: float)
         if position + 1 == size or count + size >= len(batch.site):
             settle(model, batch, count, change)
             count = signed(0)
-    best = 0
-    for position in range(size):
-        best = position if change[position] < change[best] else best
-    for j in range(len(allocation.home)):
-        if allocation.home[j] == best and j != allocation.token[best]:
-            allocation.proposal[j] = allocation.other[j]
-    return bool(change[best] < -least)
 
 
 @inlined
@@ -215,8 +230,8 @@ def _cost_of_staying(model: Model, allocation: Allocation, j: int) -> float:
 
 
 @inlined
-def _move_singles(model: Model, batch: Batch, allocation: Allocation, least: float) -> bool:
-    """Price moves of one customer exactly, and make the best ones that share no warehouse.
+def _price_singles(model: Model, batch: Batch, allocation: Allocation) -> int:
+    """Price moves of one customer exactly, and count them.
 
     A move is tried if it adds less to the assignment cost than the customer's share of its warehouse's charge,
     or if it ends a penalty.
@@ -228,7 +243,6 @@ def _move_singles(model: Model, batch: Batch, allocation: Allocation, least: flo
         worth[j] = allocation.home_cost[j] + (charge * model.loads[0, j] / load if load else charge)
     moves, count = 0, signed(0)
     for position in range(len(allocation.sites)):
-        allocation.is_spent[position] = False
         row, is_penalised = model.costs[allocation.sites[position]], allocation.charge[position] >= model.penalty
         for j in range(len(home)):
             if row[j] < (model.penalty if is_penalised else worth[j]) and home[j] != position and moves < len(change):
@@ -246,7 +260,15 @@ def _move_singles(model: Model, batch: Batch, allocation: Allocation, least: flo
                 allocation.single[moves, 0], allocation.single[moves, 1] = j, position
                 moves, count = moves + 1, count + 2
     settle(model, batch, count, change)
-    proposed = False
+    return moves
+
+
+@inlined
+def _move_singles(allocation: Allocation, moves: int, least: float) -> bool:
+    """Make the best of the priced moves that share no warehouse."""
+    home, change, proposed = allocation.home, allocation.change, False
+    for position in range(len(allocation.sites)):
+        allocation.is_spent[position] = False
     while True:
         best, lowest = -1, -least
         for move in range(moves):

@@ -1,0 +1,45 @@
+"""The tidied charge floor against the pieces that a follower offers, load by load."""
+
+from types import SimpleNamespace
+
+import numpy as np
+from hypothesis import given, settings
+from small_cases import seeds
+
+from bwlp_core import ChargeFloor
+from bwlp_core._api.follower import floor_values
+from bwlp_plugins._compiled.floor import tidy_floor
+
+MOST = 10.0
+LOADS = np.linspace(0.013, MOST - 0.01, 97)
+
+
+def values(floor, site):
+    return floor_values(floor, np.full(len(LOADS), site), LOADS)
+
+
+def tidied_values(tidy, site):
+    return values(ChargeFloor(*tidy.piece[tidy.start[site] : tidy.start[site + 1]].T[:, None]), 0)
+
+
+@settings(max_examples=200)
+@given(seed=seeds)
+def test_tidying_keeps_the_values_and_its_limits_hold(seed):
+    """Pieces overlap, leave gaps, are empty, and dip below 0."""
+    rng = np.random.default_rng(seed)
+    shape = (3, rng.integers(1, 5))
+    offered = ChargeFloor(
+        *(rng.integers(*span, shape) * 1.0 for span in ((-2, 12), (0, 14), (-9, 9), (-5, 9), (-1, 1)))
+    )
+    scenario = SimpleNamespace(charge_floor=lambda: offered, loads=np.array([[MOST]]))
+    tidy, monotone = tidy_floor(scenario), tidy_floor(scenario, monotone=True)
+    for site in range(3):
+        floor = tidied_values(tidy, site)
+        np.testing.assert_allclose(floor, np.nan_to_num(values(offered, site), posinf=0), atol=1e-7)
+        assert (tidy.rate[site] * LOADS <= floor + 1e-7).all() and floor.max() <= tidy.peak[site] + 1e-7
+        concave = floor[tidy.concave_until[site] > LOADS]
+        assert (np.diff(concave, 2) <= 1e-7).all()
+        lowered = tidied_values(monotone, site)
+        assert (lowered <= floor + 1e-7).all() and (np.diff(lowered) >= -1e-7).all()
+        added, change = LOADS - LOADS[:, None], floor - floor[:, None]
+        assert (change >= tidy.slope[site] * added - tidy.jump[site] - 1e-7)[added > 0].all()
