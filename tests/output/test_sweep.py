@@ -4,7 +4,8 @@ import pytest
 from output import networks
 
 from bwlp_core import Algorithm, InputError, PluginError, evaluate
-from bwlp_core._engine.sweep import Sweep, sweep
+from bwlp_core._api.sweep import Sweep
+from bwlp_core._engine.sweep import sweep
 
 
 def test_each_row_is_the_optimum_for_its_p_and_the_cheapest_is_best():

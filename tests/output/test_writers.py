@@ -7,8 +7,9 @@ import pytest
 from output import networks
 
 from bwlp_core import InputError, Instance, Result
-from bwlp_core._engine.sweep import Sweep, sweep
-from bwlp_core._output.stored import read_stored
+from bwlp_core._api.sweep import Sweep
+from bwlp_core._engine.sweep import sweep
+from bwlp_core._input.stored import read_stored
 from bwlp_core._output.writers import write
 
 SAMPLES = Path(__file__).parents[1] / "samples"
