@@ -119,13 +119,13 @@ def _from_code_page(content: bytes, first_odd: int, note: Callable[[str], None])
     if len(re.findall(r"[^\x00-\x7f\ufffd]", as_utf8)) >= as_utf8.count("\ufffd"):
         raise InputError(
             f"line {line}: the file seems to mix UTF-8 with another encoding. Type that line's accents again, "
-            "or if it is all in one code page, name it with --encoding"
+            "or if it is all in one code page, save it as UTF-8 (instances and tables also take --encoding)"
         )
     page = _likely_code_page(sample)
     if page is None:
         raise InputError(
-            f"line {line}: the file is not UTF-8, and its code page cannot be told. Name it, as in "
-            "--encoding cp1250 (Central European) or --encoding cp1251 (Cyrillic), or save the file as UTF-8"
+            f"line {line}: the file is not UTF-8, and its code page cannot be told. Save it as UTF-8. Instances and "
+            "tables also take --encoding, as in --encoding cp1250 (Central European) or --encoding cp1251 (Cyrillic)"
         )
     example = sample.partition(b"\n")[0].decode(page, "replace").strip()[:40]
     note(f'read as Windows code page {page}, in which line {line} has "{example}"; --encoding names another.')
