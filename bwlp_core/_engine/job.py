@@ -4,11 +4,12 @@ import contextlib
 import functools
 import importlib.metadata
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
+from bwlp_core._api.arrays import Indices
 from bwlp_core._api.bound import Bound
 from bwlp_core._api.errors import InfeasibleError, PluginError, blame
 from bwlp_core._api.ledger import Ledger, Stop
@@ -21,9 +22,10 @@ from bwlp_core._api.scenario import Scenario
 from bwlp_core._engine import describe
 from bwlp_core._engine.settings import Setup
 
-_BOUND_GRACE = 0.4  # seconds past the time limit by which the bounding step ends
+# Seconds past the time limit. The bounding step is asked to end at the first, and made to at the second.
+_BOUND_GRACE, _LAST_GRACE = 0.3, 0.5
+_RESULT_SECONDS_PER_CUSTOMER = 6e-6  # building the result must fit in as well
 _BOUND_SECONDS_PER_PAIR, _BOUND_SHARE = 2e-7, 0.15
-_WHAT_IF_GRACE = 0.5  # and likewise the pricing of replacements
 _WHAT_IF_SECONDS = 10.0
 
 
@@ -52,7 +54,7 @@ class Job:
         """Leave a feasible network in the ledger, or raise."""
         run = self.run
         try:
-            with self._follower_stops_at(self.ledger.check_time), blame(title(self.setup.algorithm)):
+            with self._checking(self.ledger.check_time), blame(title(self.setup.algorithm)):
                 if run.n_chosen in (0, run.n_candidates) and not self.setup.algorithm.deterministic:
                     self._price_the_only_choice()
                 elif self.setup.algorithm.search(run) is not None:
@@ -76,16 +78,10 @@ class Job:
         ledger = self.ledger
         if ledger.bound is not None or ledger.clock.interrupted:
             return
-        deadline = ledger.time_limit + _BOUND_GRACE
         for bound in bounds:
             try:
                 with blame(title(bound)):
-                    value = bound.lower_bound(
-                        self.scenario,
-                        self.setup.problem,
-                        ledger.cost,
-                        lambda: ledger.clock.interrupted or ledger.clock.seconds > deadline,
-                    )
+                    value = self._ask_for_bound(bound)
                     self._check_floor()
                     if value is not None:
                         Run(self.pricer, self.run.rng, ledger, title(bound)).prove(value)
@@ -99,15 +95,9 @@ class Job:
         self.bound_seconds = ledger.clock.seconds - self.seconds
 
     def price_replacements(self) -> None:
-        clock = self.ledger.clock
-        deadline = min(self.ledger.time_limit + _WHAT_IF_GRACE, clock.seconds + _WHAT_IF_SECONDS)
-
-        def check() -> None:
-            if clock.interrupted or clock.seconds > deadline:
-                raise Stop("time_limit")
-
+        deadline = min(self._deadline(_LAST_GRACE), self.ledger.clock.seconds + _WHAT_IF_SECONDS)
         assert self.ledger.best is not None
-        with contextlib.suppress(Stop), self._follower_stops_at(check), blame(title(self.setup.problem)):
+        with contextlib.suppress(Stop), self._stopping_at(deadline), blame(title(self.setup.problem)):
             self.replacements = describe.replacements(self.pricer, self.ledger.best)
 
     def verify(self) -> None:
@@ -163,6 +153,28 @@ class Job:
         }
         return Result.model_validate(fields | more)
 
+    def _ask_for_bound(self, bound: Bound) -> float | None:
+        """One that is caught in a slow follower is unwound, and asked for what it can say at once."""
+        ask = functools.partial(bound.lower_bound, self.scenario, self.setup.problem, self.ledger.cost)
+        for should_stop in (functools.partial(self._is_past, self._deadline(_BOUND_GRACE)), lambda: True):
+            with contextlib.suppress(Stop), self._stopping_at(self._deadline(_LAST_GRACE)):
+                return ask(should_stop)
+        return None
+
+    def _deadline(self, grace: float) -> float:
+        for_result = _RESULT_SECONDS_PER_CUSTOMER * self.scenario.instance.n_customers
+        return self.ledger.time_limit + max(0.0, grace - for_result)
+
+    def _is_past(self, deadline: float) -> bool:
+        return self.ledger.clock.interrupted or self.ledger.clock.seconds > deadline
+
+    def _stopping_at(self, deadline: float) -> contextlib.AbstractContextManager[None]:
+        def check() -> None:
+            if self._is_past(deadline):
+                raise Stop("time_limit")
+
+        return self._checking(check)
+
     def _check_floor(self) -> None:
         if (best := self.ledger.best) is not None:
             self.scenario._follower.check_floor(best.sites, best.loads, best.answers[3])
@@ -178,7 +190,7 @@ class Job:
         if self.stop_reason == "completed" and not ledger.evaluations and ledger.bound is None:
             raise PluginError(f"{title(self.setup.algorithm)} ended without pricing any choice")
         sites = run.sites_of(run.random_choice())
-        network = self.scenario._network(sites, self.pricer.allocate(sites))
+        network = self.scenario._network(sites, self._allocate_in_time(sites))
         ledger.evaluations += run.evaluations_left > 0
         ledger.keep_if_better(network)
         if ledger.best is not None:
@@ -193,8 +205,17 @@ class Job:
             f"{ledger.evaluations:,} evaluations, though one may exist. {example}"
         )
 
+    def _allocate_in_time(self, sites: Indices) -> Indices:
+        """Where the leader may choose any allocation, the nearest will do if a better one takes too long."""
+        if not self.setup.problem.chooses_allocation:
+            return self.pricer.allocate(sites)
+        with contextlib.suppress(Stop), self._stopping_at(self._deadline(_BOUND_GRACE)):
+            return self.pricer.allocate(sites)
+        return sites[self.scenario.instance.costs[sites].argmin(axis=0)]
+
     @contextlib.contextmanager
-    def _follower_stops_at(self, check: Any) -> Iterator[None]:
+    def _checking(self, check: Callable[[], None]) -> Iterator[None]:
+        """Make `check` what the scenario's checkpoints, and so its calls of the follower, do."""
         follower = self.scenario._follower
         follower.check_limits, before = check, follower.check_limits
         try:

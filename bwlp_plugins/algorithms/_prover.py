@@ -77,7 +77,7 @@ def prove(run: Run) -> None:
         run.checkpoint()
         return False
 
-    ranking = rank_sites(scenario.instance.costs, scenario.p, should_stop)
+    ranking = rank_sites(scenario, should_stop)
     assert ranking is not None
     tree = Tree(scenario, run.problem, ranking, searcher, run.gap_tolerance)
     try:

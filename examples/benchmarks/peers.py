@@ -18,13 +18,13 @@ def run(case: Case, algorithm: str, **options: float) -> Result:
 
 
 def pymoo() -> None:
-    """median seconds until best_known over 3 seeds; a pymoo run that misses it in 20 s counts as 20 s"""
+    """median seconds until best_known over 5 seeds; a pymoo run that misses it in 20 s counts as 20 s"""
     ratios = {"ils": [], "bso": []}
     for case in suite("large"):
-        peer = np.median([pymoo_seconds(case, seed, time_limit=20) for seed in range(3)])
+        peer = np.median([pymoo_seconds(case, seed, time_limit=20) for seed in range(5)])
         line = f"{case.name:9} pymoo {peer:6.2f} s"
         for algorithm, own in ratios.items():
-            seconds = np.median([seconds_until(case, run(case, algorithm, seed=seed)) for seed in range(3)])
+            seconds = np.median([seconds_until(case, run(case, algorithm, seed=seed)) for seed in range(5)])
             own.append(peer / seconds)
             line += f"  {algorithm} {seconds:.4f} s ({own[-1]:.0f} times sooner)"
         print(line)

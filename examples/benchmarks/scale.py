@@ -1,4 +1,4 @@
-"""Large random instances, with inventory about a tenth of the cost. Each run is a process of its own."""
+"""Large random instances, with inventory about a tenth of the cost. Memory is that of a whole command."""
 
 import os
 import subprocess
@@ -8,9 +8,10 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 from common import main
 
-from bwlp_core import Result, generate, save
+from bwlp_core import Instance, Result, generate, save, solve
 
 BWLP = str(Path(sys.executable).with_name("bwlp"))
 
@@ -38,38 +39,57 @@ def measure(*arguments: object, **environment: str) -> Measured:
     return Measured(Result.from_json(output), time.perf_counter() - started, usage.ru_maxrss / 1024)
 
 
-def on_random(sites: int, customers: int, p: int, *runs: str, seed: int = 1) -> None:
+def random_instance(sites: int, customers: int, p: int, seed: int = 1) -> Instance:
+    return generate(sites, customers, p=p, seed=seed, inventory_share=0.11)
+
+
+def run_on(instance: Instance, *runs: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "instance.json")
-        save(generate(sites, customers, p=p, seed=seed, inventory_share=0.11), path)
+        save(instance, path)
         for options in runs:
-            print(f"{sites:,} × {customers:,}, p = {p}, seed {seed}: {measure(path, *options.split())}")
+            print(f"{instance.name}, p = {instance.p}: {measure(path, *options.split())}")
 
 
 def startup() -> None:
-    """the built-in example with an empty cache, then three times more"""
+    """the built-in example with an empty cache, then five times more"""
     for algorithm in ("bso", "exact"):
         with tempfile.TemporaryDirectory() as cache:
-            for _ in range(4):
+            for _ in range(6):
                 print(measure("-a", algorithm, NUMBA_CACHE_DIR=cache))
 
 
 def large() -> None:
-    """1,000 × 10,000"""
-    for seed in (1, 2, 3):
-        on_random(1000, 10_000, 50, "--time-limit 30", seed=seed)
-    on_random(1000, 10_000, 50, "-a ils", "-a bso", "-a ga --time-limit 30", "-a ga --set population=100")
+    """1,000 × 10,000: five instances, then the heuristics on the first"""
+    for seed in range(1, 6):
+        run_on(random_instance(1000, 10_000, 50, seed), "--time-limit 30")
+    heuristics = (f"-a {name} {limit}" for name in ("ils", "bso", "ga") for limit in ("--time-limit 30", ""))
+    run_on(random_instance(1000, 10_000, 50), *heuristics)
+
+
+def alike() -> None:
+    """1,000 × 10,000 with sites that differ only in their place, which is the hardest kind to prove"""
+    instance = random_instance(1000, 10_000, 50)
+    same = {column: np.median(values) for column, values in instance.sites.items() if column not in ("x", "y")}
+    run_on(instance.replace(sites={**instance.sites, **same, "handling_cost": 300}), "--time-limit 30")
 
 
 def largest() -> None:
     """2,000 × 50,000"""
-    on_random(2000, 50_000, 100, "--time-limit 120")
+    run_on(random_instance(2000, 50_000, 100), "--time-limit 120", "-a ils --time-limit 5", "-a ils --time-limit 30")
 
 
 def limits() -> None:
-    """every algorithm with a time limit of 2 s at the largest size"""
-    runs = [f"-a {name} --time-limit 2" for name in ("bso", "ga", "exhaustive", "ils", "exact")]
-    on_random(2000, 50_000, 100, *runs, *(f"{run} --problem free" for run in runs))
+    """seconds past a limit of 2 s at which `solve` returns, not counting set-up, for nearest and for free"""
+    for sizes in ((1000, 10_000, 50), (2000, 50_000, 100), (3000, 3000, 1000), (20_000, 200, 50), (5000, 5000, 2)):
+        instance, line = random_instance(*sizes), f"{sizes!s:20}"
+        for algorithm in ("bso", "ga", "exhaustive", "ils", "exact"):
+            line += f"  {algorithm}"
+            for problem in ("nearest", "free"):
+                started = time.perf_counter()
+                result = solve(instance, algorithm, problem=problem, seed=1, time_limit=2)
+                line += f" {time.perf_counter() - started - result.setup_seconds - 2:.2f}"
+        print(line)
 
 
 def growth() -> None:
@@ -82,8 +102,8 @@ def growth() -> None:
         (1000, 2500, 6),
         (1000, 2500, 100),
     ):
-        on_random(*sizes, "--gap 0.005")
+        run_on(random_instance(*sizes), "--gap 0.005")
 
 
 if __name__ == "__main__":
-    main(startup, large, largest, limits, growth)
+    main(startup, large, alike, largest, limits, growth)

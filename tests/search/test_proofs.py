@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from small_cases import ALGORITHMS, LAGRANGE, QUICK, brute_force, draw, plane, seeds
+from small_cases import ALGORITHMS, LAGRANGE, QUICK, brute_force, draw, plane, seeds, with_ties
 
-from bwlp_core import Algorithm, ChargeFloor, InfeasibleError, LowerLevelSolver, Problem, solve
+from bwlp_core import Algorithm, ChargeFloor, InfeasibleError, LowerLevelSolver, Problem, Scenario, solve
 from bwlp_plugins._compiled.proof import ranking, tree
 
 SIZES = {"nearest": (9, 14), "free": (5, 6)}
@@ -152,3 +152,17 @@ def test_exact_solves_a_strangers_problem():
     assert results[0].status == "optimal"
     assert results[0].cost == pytest.approx(results[1].cost)
     assert results[0].cost > solve(instance).cost
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("depth", [7, 40])
+def test_the_ranking_equals_a_plain_sort(depth, threads, monkeypatch):
+    for name, value in {"_depth": lambda *_: depth, "_PAIRS_PER_TASK": 1000, "_PAIRS_IN_CACHE": 1}.items():
+        monkeypatch.setattr(ranking, name, value)
+    instance = with_ties(plane(0, 40, 111, 5), 0)
+    ranked = ranking.rank_sites(Scenario(instance, LAGRANGE, threads=threads), lambda: False)
+    for j, costs in enumerate(instance.costs.T):
+        order = np.argsort(costs, kind="stable")
+        expected, own = order[costs[order] < ranked.beyond[j]], slice(*ranked.start[j : j + 2])
+        assert ranked.site[own].tolist() == expected.tolist() and ranked.cost[own].tolist() == costs[expected].tolist()
+        assert ranked.beyond[j] == pytest.approx(np.append(costs[order], np.inf)[depth])

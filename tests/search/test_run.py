@@ -16,6 +16,7 @@ from bwlp_core import (
     Pricer,
     Problem,
     Result,
+    discover,
     evaluate,
     solve,
 )
@@ -163,3 +164,19 @@ def test_moves_priced_in_many_calls_equal_those_priced_in_one(monkeypatch):
     whole = moves()
     monkeypatch.setattr("bwlp_core._api.run._PAIRS_PER_CALL", 1)
     assert moves() == whole
+
+
+def test_a_bound_that_is_caught_in_the_follower_is_asked_for_a_quick_one(tmp_path):
+    (tmp_path / "stuck.py").write_text(
+        "from bwlp_core import Bound\n"
+        "class Stuck(Bound):\n"
+        "    def lower_bound(self, scenario, problem, cost, should_stop):\n"
+        "        if should_stop():\n"
+        "            return cost\n"
+        "        while True:\n"
+        "            scenario.checkpoint()\n"
+    )
+    registry = discover(tmp_path / "stuck.py")
+    registry._entries = [entry for entry in registry._entries if entry.plugin.name != "lagrangian"]
+    result = solve(INSTANCE, "ils", max_evaluations=1, time_limit=0.3, registry=registry)
+    assert result.lower_bound == result.cost

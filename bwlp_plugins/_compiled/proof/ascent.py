@@ -153,14 +153,23 @@ def _select(values: Floats, count: int, rank: int) -> float:
 
 
 @kernel
+def clear_tolls(view: View, dual: Dual) -> None:
+    """Zero the tolls and directions that were used with this view, before it changes."""
+    for j in range(len(dual.price)):
+        for entry in range(view.start[j], view.start[j] + dual.tolled[j]):
+            dual.toll[entry], dual.toll_direction[entry], dual.best_toll[entry] = 0.0, 0.0, 0.0
+        dual.tolled[j], dual.price_direction[j] = 0, 0.0
+
+
+@kernel
 def load_tolls(view: View, dual: Dual, origins: Array, tolls: Floats) -> None:
-    """Clear the dual's tolls and directions, then set the tolls given by sorted index in the ranking."""
+    """Set the tolls that are given by sorted index in the ranking, as far as the view has their entries."""
     given = 0
     for j in range(len(dual.price)):
-        dual.tolled[j], dual.price_direction[j] = 0, 0.0
-        for entry in range(view.start[j], view.start[j + 1] if len(dual.toll) else 0):
-            dual.toll[entry], dual.toll_direction[entry], dual.best_toll[entry] = 0.0, 0.0, 0.0
+        for entry in range(view.start[j], view.start[j + 1]):
             while given < len(origins) and origins[given] < view.origin[entry]:
                 given += 1
-            if given < len(origins) and origins[given] == view.origin[entry]:
+            if given == len(origins) or origins[given] > view.origin[view.start[j + 1] - 1]:
+                break
+            if origins[given] == view.origin[entry]:
                 dual.toll[entry], dual.tolled[j] = tolls[given], entry - view.start[j] + 1

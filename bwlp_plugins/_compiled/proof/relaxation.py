@@ -1,6 +1,7 @@
 """The relaxation of one node at a time, over arrays that all nodes share."""
 
 import dataclasses
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,13 +9,14 @@ import numpy as np
 from bwlp_core import Problem, Scenario
 from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._compiled.floor import no_floor, tidy_floor
-from bwlp_plugins._compiled.proof.ascent import PACE, Findings, ascend, load_tolls
+from bwlp_plugins._compiled.proof.ascent import PACE, Findings, ascend, clear_tolls, load_tolls
 from bwlp_plugins._compiled.proof.dual import Customers, Dual
 from bwlp_plugins._compiled.proof.ranking import Ranking, without
 from bwlp_plugins._compiled.proof.site import new_offers
 from bwlp_plugins._compiled.proof.view import CLOSED, OPEN, UNDECIDED, new_view, restrict
 
 _LEAST_SCALE = 0.05
+_SLOW_TO_CLAIM = 1_000_000
 
 
 class Multipliers(NamedTuple):
@@ -80,6 +82,14 @@ class Relaxation:
         """A count of elementary steps, each a few nanoseconds, which is the same in every run."""
         return int(self.pace["work"])
 
+    def claim_memory(self) -> Iterator[None]:
+        """The first write to a large array is slow, so do it to one at a time, with a pause after each."""
+        view, dual = self.view, self.dual
+        for array in (view.site, view.cost, view.origin, dual.toll, dual.toll_direction, dual.best_toll, dual.usage):
+            if len(array) > _SLOW_TO_CLAIM:
+                array.fill(0)
+                yield
+
     def root(self) -> Node:
         scenario = self.scenario
         status = np.full(scenario.instance.n_sites, CLOSED, dtype=np.int8)
@@ -90,6 +100,7 @@ class Relaxation:
     def enter(self, node: Node) -> bool:
         """Make the node the present one, and decide the sites that it leaves no choice about. False: it is empty."""
         view, status = self.view, self.view.status
+        clear_tolls(view, self.dual)
         forced = np.full(len(view.beyond), -1)
         for customer, site in node.forced:
             forced[customer] = site

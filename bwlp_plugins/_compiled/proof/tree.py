@@ -80,6 +80,7 @@ class Tree:
 
     def steps(self) -> Iterator[None]:
         """Search the whole tree, pausing every few hundredths of a second. `bound` is true at every pause."""
+        yield from self.relaxation.claim_memory()
         while node := self._present:
             self.nodes += 1
             if (yield from self._tighten(node, _ROOT if self.nodes == 1 else _INNER)):
@@ -124,6 +125,7 @@ class Tree:
                     relaxation.forget_closed_sites(node)
                 if not relaxation.enter(node) or self._price_if_leaf(node):
                     return False
+                yield
             before = node.bound
             yield from self._ascend(node, int(pace["iterations"]) + effort.iterations)
             if node.bound < self._cutoff:

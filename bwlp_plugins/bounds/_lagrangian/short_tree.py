@@ -8,7 +8,7 @@ from bwlp_plugins._compiled.proof.ranking import plain_bound, rank_sites
 from bwlp_plugins._compiled.proof.relaxation import Relaxation
 from bwlp_plugins._compiled.proof.tree import Tree
 
-_LEAST_WORK, _WORK_PER_PAIR, _MOST_WORK = 25_000_000, 600, 400_000_000
+_BUDGETS = ((25_000_000, 600), (400_000_000, 12))  # a fixed part and a part for each pair; the smaller one counts
 _TOLERANCE = 1e-7
 
 
@@ -29,11 +29,11 @@ class _Bystander:
 
 def short_bound(scenario: Scenario, problem: Problem, cost: float, should_stop: Callable[[], bool]) -> float:
     plain, costs = plain_bound(scenario), scenario.instance.costs
-    ranking = rank_sites(costs, scenario.p, should_stop)
+    ranking = rank_sites(scenario, should_stop)
     if ranking is None or should_stop():
         return plain
     tree = Tree(scenario, problem, ranking, _Bystander(scenario, problem, cost), _TOLERANCE)
-    budget = min(_LEAST_WORK + _WORK_PER_PAIR * costs.size, _MOST_WORK)
+    budget = min(fixed + per_pair * costs.size for fixed, per_pair in _BUDGETS)
     for _ in tree.steps():
         if should_stop() or tree.relaxation.work > budget:
             break
