@@ -1,10 +1,9 @@
 """The life of one run: search, bound, check, describe."""
 
-import contextlib
 import functools
 import importlib.metadata
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -20,12 +19,9 @@ from bwlp_core._api.result import Replacement, Result
 from bwlp_core._api.run import Run
 from bwlp_core._api.scenario import Scenario
 from bwlp_core._engine import describe
+from bwlp_core._engine.overtime import Overtime, checking
 from bwlp_core._engine.settings import Setup
 
-# Seconds past the time limit. The bounding step is asked to end at the first, and made to at the second.
-_BOUND_GRACE, _LAST_GRACE = 0.3, 0.5
-_RESULT_SECONDS_PER_CUSTOMER = 6e-6  # building the result must fit in as well
-_BOUND_SECONDS_PER_PAIR, _BOUND_SHARE = 2e-7, 0.15
 _WHAT_IF_SECONDS = 10.0
 
 
@@ -41,20 +37,16 @@ class Job:
         self.seconds = 0.0
         self.bound_seconds = 0.0
         self.replacements: list[Replacement] | None = None
+        self.overtime = Overtime(scenario, ledger)
         with blame(title(setup.problem)):
             self.pricer = setup.problem.pricer(scenario)
         self.run = Run(self.pricer, np.random.default_rng(seed), ledger, title(setup.algorithm))
-
-    def reserve_time_for_bound(self) -> None:
-        """On a large instance, the grace after the time limit is too short for a useful bound."""
-        needed = self.scenario.instance.costs.size * _BOUND_SECONDS_PER_PAIR - _BOUND_GRACE
-        self.ledger.reserved_seconds = max(0.0, min(needed, _BOUND_SHARE * self.ledger.time_limit))
 
     def search(self) -> None:
         """Leave a feasible network in the ledger, or raise."""
         run = self.run
         try:
-            with self._checking(self.ledger.check_time), blame(title(self.setup.algorithm)):
+            with checking(self.scenario, self.ledger.check_time), blame(title(self.setup.algorithm)):
                 if run.n_chosen in (0, run.n_candidates) and not self.setup.algorithm.deterministic:
                     self._price_the_only_choice()
                 elif self.setup.algorithm.search(run) is not None:
@@ -95,9 +87,8 @@ class Job:
         self.bound_seconds = ledger.clock.seconds - self.seconds
 
     def price_replacements(self) -> None:
-        deadline = min(self._deadline(_LAST_GRACE), self.ledger.clock.seconds + _WHAT_IF_SECONDS)
         assert self.ledger.best is not None
-        with contextlib.suppress(Stop), self._stopping_at(deadline), blame(title(self.setup.problem)):
+        with self.overtime.cut_short(_WHAT_IF_SECONDS), blame(title(self.setup.problem)):
             self.replacements = describe.replacements(self.pricer, self.ledger.best)
 
     def verify(self) -> None:
@@ -156,24 +147,10 @@ class Job:
     def _ask_for_bound(self, bound: Bound) -> float | None:
         """One that is caught in a slow follower is unwound, and asked for what it can say at once."""
         ask = functools.partial(bound.lower_bound, self.scenario, self.setup.problem, self.ledger.cost)
-        for should_stop in (functools.partial(self._is_past, self._deadline(_BOUND_GRACE)), lambda: True):
-            with contextlib.suppress(Stop), self._stopping_at(self._deadline(_LAST_GRACE)):
+        for should_stop in (self.overtime.should_stop, lambda: True):
+            with self.overtime.cut_short():
                 return ask(should_stop)
         return None
-
-    def _deadline(self, grace: float) -> float:
-        for_result = _RESULT_SECONDS_PER_CUSTOMER * self.scenario.instance.n_customers
-        return self.ledger.time_limit + max(0.0, grace - for_result)
-
-    def _is_past(self, deadline: float) -> bool:
-        return self.ledger.clock.interrupted or self.ledger.clock.seconds > deadline
-
-    def _stopping_at(self, deadline: float) -> contextlib.AbstractContextManager[None]:
-        def check() -> None:
-            if self._is_past(deadline):
-                raise Stop("time_limit")
-
-        return self._checking(check)
 
     def _check_floor(self) -> None:
         if (best := self.ledger.best) is not None:
@@ -209,16 +186,6 @@ class Job:
         """Where the leader may choose any allocation, the nearest will do if a better one takes too long."""
         if not self.setup.problem.chooses_allocation:
             return self.pricer.allocate(sites)
-        with contextlib.suppress(Stop), self._stopping_at(self._deadline(_BOUND_GRACE)):
+        with self.overtime.cut_short():
             return self.pricer.allocate(sites)
         return sites[self.scenario.instance.costs[sites].argmin(axis=0)]
-
-    @contextlib.contextmanager
-    def _checking(self, check: Callable[[], None]) -> Iterator[None]:
-        """Make `check` what the scenario's checkpoints, and so its calls of the follower, do."""
-        follower = self.scenario._follower
-        follower.check_limits, before = check, follower.check_limits
-        try:
-            yield
-        finally:
-            follower.check_limits = before

@@ -106,7 +106,7 @@ def solve(
         if default_limit:
             ledger.notes.append(f"The time limit is {default_limit:g} s, the default; --time-limit changes it.")
         if bounds:
-            job.reserve_time_for_bound()
+            job.overtime.reserve_for_bound()
         try:
             job.search()
             job.verify()

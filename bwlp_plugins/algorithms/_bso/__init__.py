@@ -1,11 +1,11 @@
 """Brain storm optimisation, as in section 4.2 of the thesis."""
 
 import importlib
-import math
 
 from pydantic import Field
 
 from bwlp_core import Algorithm, Run
+from bwlp_plugins.algorithms._subsets import price_all_if_few
 
 
 class BrainStorm(Algorithm):
@@ -38,10 +38,8 @@ class BrainStorm(Algorithm):
         from bwlp_plugins.algorithms._bso.groups import Groups
         from bwlp_plugins.algorithms._bso.operators import Operators
         from bwlp_plugins.algorithms._bso.start import first_ideas
-        from bwlp_plugins.algorithms._subsets import price_every_choice
 
-        if math.comb(run.n_candidates, run.n_chosen) <= self.population:
-            price_every_choice(run)
+        if price_all_if_few(run, self.population):
             return
         ideas = first_ideas(run, self.population, self.greedy_share, self.noise)
         groups = Groups(ideas, self.groups, run.n_candidates, run.rng)

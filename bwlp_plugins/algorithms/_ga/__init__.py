@@ -1,12 +1,12 @@
 """The genetic algorithm of section 4.3 of the thesis."""
 
 import importlib
-import math
 from typing import Literal
 
 from pydantic import Field
 
 from bwlp_core import Algorithm, Run
+from bwlp_plugins.algorithms._subsets import price_all_if_few
 
 
 class Genetic(Algorithm):
@@ -30,10 +30,8 @@ class Genetic(Algorithm):
 
     def search(self, run: Run) -> None:
         from bwlp_plugins.algorithms._ga.evolution import Breeding, evolve
-        from bwlp_plugins.algorithms._subsets import price_every_choice
 
-        if math.comb(run.n_candidates, run.n_chosen) <= self.population:
-            price_every_choice(run)
+        if price_all_if_few(run, self.population):
             return
         weighed = self.repair_candidates or max(16, 100_000 // run.scenario.instance.n_customers)
         breeding = Breeding(run, self.tournament_rounds, self.mutation_probability, self.cut == "midpoint", weighed)
