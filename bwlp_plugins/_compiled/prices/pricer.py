@@ -77,6 +77,8 @@ class NearestPricer(Pricer):
         return self._moves(sites, incoming, sites.searchsorted(outgoing) + 1)
 
     def shrink(self, sites: Array, outgoing: Array, count: int) -> Array:
+        if count > len(outgoing):
+            raise ValueError(f"cannot close {count} of {len(outgoing)} sites")
         is_open, may_close = np.zeros((2, 1, self.scenario.instance.n_sites), dtype=bool)
         is_open[0, sites] = may_close[0, outgoing] = True
         self.resize(is_open, len(sites) - count, may_close[0], _NO_SITE, _NO_SLOT, 0)
