@@ -106,4 +106,4 @@ def growth() -> None:
 
 
 if __name__ == "__main__":
-    main(startup, large, alike, largest, limits, growth)
+    main(startup, large, alike, largest, growth, limits)  # limits comes last, as a child inherits this peak memory
