@@ -31,7 +31,7 @@ class PluginError(BwlpError):
 class blame:
     """Turn an unexpected exception in a plugin's code into a PluginError that names the plugin.
 
-    It is a class because every price passes through it, and `contextmanager` takes five times as long.
+    It is a class because every price passes through it, and `contextmanager` is slower.
     """
 
     def __init__(self, culprit: str) -> None:

@@ -31,7 +31,7 @@ def checked_assignment(assignment: ArrayLike, sites: Indices, n_customers: int, 
             f"{culprit} gave an allocation of shape {array.shape} and type {array.dtype}; "
             f"it needs one site index for each of {n_customers} customers"
         )
-    if array.min() < 0 or array.max() > sites.max(initial=-1) or not np.bincount(sites)[array].all():
+    if not np.isin(array, sites).all():
         raise PluginError(f"{culprit} sent a customer to a site that is not open")
     return array.astype(np.int64)
 

@@ -174,3 +174,13 @@ def total(values: Floats, count: int) -> float:
     for position in range(count):
         result += values[position]
     return result
+
+
+@inlined
+def position_of_lowest(values: Floats, count: int) -> int:
+    """Among the first `count` values; the first wins a tie."""
+    best = 0
+    for position in range(count):
+        if values[position] < values[best]:
+            best = position
+    return best

@@ -5,7 +5,7 @@ import numpy as np
 from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._compiled.charges import settle
 from bwlp_plugins._compiled.effect import Effect, find_winnable
-from bwlp_plugins._compiled.layout import Layout, assign, enter, leave, offer, tally
+from bwlp_plugins._compiled.layout import Layout, assign, enter, leave, offer, position_of_lowest, tally
 from bwlp_plugins._compiled.masks import pick
 from bwlp_plugins._compiled.model import Batch, Model
 from bwlp_plugins._compiled.prices.moves import NO_SITE, NO_SLOT, price_changes
@@ -78,7 +78,7 @@ def _grow(
             count += not is_open[task.incoming[count]]
         incoming = task.incoming[:count]
         price_changes(model, batch, reach, layout, effect, size, far, incoming, task.closing[:1], task.changes)
-        site, size = incoming[_lowest(task.changes, count)], size + 1
+        site, size = incoming[position_of_lowest(task.changes, count)], size + 1
         is_open[site], layout.site[size] = True, site
         for hit in range(find_winnable(model, reach, layout, effect, site, layout.second_cost, far)):
             offer(layout, effect.customer[hit], size, effect.cost[hit])
@@ -103,7 +103,7 @@ def _shrink(
             count += task.may_close[site]
         closing = task.closing[:count]
         price_changes(model, batch, reach, layout, effect, size, signed(0), task.incoming[:1], closing, task.changes)
-        closed, count = closing[_lowest(task.changes, count)], 0
+        closed, count = closing[position_of_lowest(task.changes, count)], 0
         is_open[layout.site[closed]], task.slot_of[layout.site[closed]] = False, 0
         for site in task.sites[: left + 1]:
             task.sites[count] = site
@@ -156,12 +156,3 @@ def _recharge(model: Model, batch: Batch, layout: Layout, slot_of: Array, sites:
         for part in range(len(model.loads)):
             batch.load[row, part] = layout.load[part, slot]
     settle(model, batch, len(sites), layout.charge)
-
-
-@inlined
-def _lowest(values: Floats, count: int) -> int:
-    best = 0
-    for position in range(count):
-        if values[position] < values[best]:
-            best = position
-    return best

@@ -25,7 +25,7 @@ class Walker:
         self._layout = new_layout(engine.model, scenario.p)
         self._effect = new_effect(self._layout)
         self._trail = new_trail(self._layout, len(engine.model.costs), scenario.candidates, int(rng.integers(2**62)))
-        self._reach = everything(engine.model)
+        self._reach = self._whole_rows = everything(engine.model)
         self._reach_age = 0
         self._state = self._trail.counters[0]
         self._state["thorough"] = thorough = run.n_candidates <= _FEW_CANDIDATES
@@ -45,9 +45,7 @@ class Walker:
 
     def descend_from(self, choice: Array) -> None:
         """Go to a choice, and from there to a local optimum."""
-        self._engine.call(
-            start_at, everything(self._engine.model), self._layout, self._trail, self._run.sites_of(choice)
-        )
+        self._engine.call(start_at, self._whole_rows, self._layout, self._trail, self._run.sites_of(choice))
         if not self._reach_age:
             self._renew_reach()
         self.wander(0, 0.0)
@@ -75,7 +73,7 @@ class Walker:
         return self._engine.model.costs.size
 
     def _renew_reach(self) -> None:
-        self._reach = everything(self._engine.model)  # let the old lists go first
+        self._reach = self._whole_rows  # let the old lists go first
         self._reach = around(self._engine, self._layout.site[1:])
         self._reach_age = self.work + 1
         self._trail.is_far[:], self._state["far"] = False, 0

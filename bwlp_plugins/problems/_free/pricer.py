@@ -48,13 +48,12 @@ class FreePricer(Pricer):
         pairs_per_round = 5 * len(start) * len(sites)
         rounds = min(_MOST_ROUNDS, 1 + _MOST_PAIRS // pairs_per_round) if model.loads.size else 0
         step = 1 + _PAIRS_PER_CALL // pairs_per_round
-        price, is_done = self._engine.call(improve, allocation, min(step, rounds))
-        for done in range(step, rounds, step):
-            if is_done:
-                break
+        while True:
+            price, is_done = self._engine.call(improve, allocation, min(step, rounds))
+            rounds -= step
+            if is_done or rounds <= 0:
+                return price, sites[allocation.home]
             self.scenario.checkpoint()
-            price, is_done = self._engine.call(improve, allocation, min(step, rounds - done))
-        return price, sites[allocation.home]
 
     def price(self, site_sets: Array) -> Floats:
         return np.array([self._lookup(sites).price for sites in site_sets], dtype=np.float64)

@@ -4,6 +4,7 @@ import numpy as np
 
 from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._compiled.charges import less, settle
+from bwlp_plugins._compiled.layout import position_of_lowest
 from bwlp_plugins._compiled.model import Batch, Model
 from bwlp_plugins._jit import bundle, helper, inlined, kernel, signed
 
@@ -170,13 +171,11 @@ def _empty_one(model: Model, batch: Batch, allocation: Allocation, least: float)
     """Send the customers of one warehouse to their other sites: the warehouse for which that saves most."""
     _trace_flows(model, allocation)
     _price_flows(model, batch, allocation)
-    change, best = allocation.change, 0
-    for position in range(len(allocation.sites)):
-        best = position if change[position] < change[best] else best
+    best = position_of_lowest(allocation.change, len(allocation.sites))
     for j in range(len(allocation.home)):
         if allocation.home[j] == best and j != allocation.token[best]:
             allocation.proposal[j] = allocation.other[j]
-    return bool(change[best] < -least)
+    return bool(allocation.change[best] < -least)
 
 
 @inlined
