@@ -7,7 +7,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from bwlp_core import Algorithm, InfeasibleError, Instance, LowerLevelSolver, Scenario, discover
-from bwlp_plugins._compiled.reach import _as_far_as
+from bwlp_plugins._solver.costs.reach import _as_far_as
 
 REGISTRY = discover()
 ALGORITHMS = [plugin.name for plugin in REGISTRY.all(Algorithm) if plugin.__module__.startswith("bwlp_plugins")]

@@ -13,9 +13,9 @@ class Exact(Algorithm):
     default_time_limit = 60.0
 
     def prepare(self) -> None:
-        importlib.import_module("bwlp_plugins.algorithms._prover")
+        importlib.import_module("bwlp_plugins._solver.proof.prover")
 
     def search(self, run: Run) -> None:
-        from bwlp_plugins.algorithms._prover import prove
+        from bwlp_plugins._solver.proof.prover import prove
 
         prove(run)

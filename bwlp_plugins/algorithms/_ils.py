@@ -24,10 +24,10 @@ class IteratedLocalSearch(Algorithm):
     )
 
     def prepare(self) -> None:
-        importlib.import_module("bwlp_plugins.algorithms._walkers")
+        importlib.import_module("bwlp_plugins._solver.search.rounds")
 
     def search(self, run: Run) -> None:
-        from bwlp_plugins.algorithms._walkers import iterate, new_walker
+        from bwlp_plugins._solver.search.rounds import iterate, new_walker
 
         walker = new_walker(run, run.rng)
         patience: float | None = self.patience

@@ -18,9 +18,9 @@ class Nearest(Problem):
         return sites[scenario.instance.costs[sites].argmin(axis=0)]
 
     def prepare(self) -> None:
-        importlib.import_module("bwlp_plugins._compiled.prices.pricer")
+        importlib.import_module("bwlp_plugins._solver.pricing.nearest")
 
     def pricer(self, scenario: Scenario) -> Pricer:
-        from bwlp_plugins._compiled.prices.pricer import NearestPricer
+        from bwlp_plugins._solver.pricing.nearest import NearestPricer
 
         return NearestPricer(self, scenario)

@@ -9,7 +9,7 @@ import pytest
 from small_cases import LAGRANGE, REGISTRY, plane, use_lists, with_ties
 
 from bwlp_core import Algorithm, Pricer, Problem, Run, Scenario, solve
-from bwlp_plugins._compiled.walk.walker import Walker
+from bwlp_plugins._solver.search.walker import Walker
 from bwlp_plugins.algorithms._bso.groups import Groups, Idea, k_means, scaled_hash
 from bwlp_plugins.algorithms._bso.operators import Operators
 from bwlp_plugins.algorithms._bso.start import first_ideas

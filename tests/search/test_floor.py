@@ -8,7 +8,7 @@ from small_cases import seeds
 
 from bwlp_core import ChargeFloor
 from bwlp_core._api.follower import floor_values
-from bwlp_plugins._compiled.floor import tidy_floor
+from bwlp_plugins._solver.charges.floor import tidy_floor
 
 MOST = 10.0
 LOADS = np.linspace(0.013, MOST - 0.01, 97)

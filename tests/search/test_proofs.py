@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from small_cases import ALGORITHMS, LAGRANGE, QUICK, brute_force, draw, plane, seeds, with_ties
 
 from bwlp_core import Algorithm, ChargeFloor, InfeasibleError, LowerLevelSolver, Problem, Scenario, solve
-from bwlp_plugins._compiled.proof import ranking, tree
+from bwlp_plugins._solver.costs import ranking
+from bwlp_plugins._solver.proof import tree
 
 SIZES = {"nearest": (9, 14), "free": (5, 6)}
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from bwlp_core import Run
 from bwlp_plugins._arrays import Array, Floats
-from bwlp_plugins._compiled.model import cost_ceiling
 from bwlp_plugins._jit import kernel, vectorised
+from bwlp_plugins._solver.charges.model import cost_ceiling
 from bwlp_plugins.algorithms._bso.groups import Idea
 
 _RANDOM_IDEAS_AT_ONCE, _PAIRS_AT_ONCE = 500, 100_000_000

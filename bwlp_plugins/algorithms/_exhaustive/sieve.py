@@ -4,8 +4,8 @@ import numpy as np
 
 from bwlp_core import Run
 from bwlp_plugins._arrays import Array, Floats
-from bwlp_plugins._compiled.floor import Floor, lowest_on_line, no_floor, tidy_floor
 from bwlp_plugins._jit import bundle, helper, inlined, kernel, signed, unsigned, vectorised
+from bwlp_plugins._solver.charges.floor import Floor, lowest_on_line, no_floor, tidy_floor
 
 _ROUNDING = 1e-11
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from bwlp_core import Run
 from bwlp_plugins._arrays import Array
-from bwlp_plugins._compiled.prices.pricer import NearestPricer
+from bwlp_plugins._solver.pricing.nearest import NearestPricer
 from bwlp_plugins.algorithms._ga.operators import Genes
 
 _REMEMBERED = 100_000

@@ -10,9 +10,9 @@ import sys
 import numpy as np
 
 from bwlp_core import Instance, Problem, Scenario
-from bwlp_plugins._compiled.proof.ascent import ascend
-from bwlp_plugins._compiled.proof.ranking import rank_sites
 from bwlp_plugins._jit import cache
+from bwlp_plugins._solver.costs.ranking import rank_sites
+from bwlp_plugins._solver.proof.ascent import ascend
 from bwlp_plugins.bounds._lagrangian.short_tree import short_bound
 from bwlp_plugins.lower_level._lagrange import Lagrange
 from bwlp_plugins.problems._nearest import Nearest

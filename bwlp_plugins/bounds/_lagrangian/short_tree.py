@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from bwlp_core import Problem, Scenario
 from bwlp_plugins._arrays import Array
-from bwlp_plugins._compiled.proof.ranking import plain_bound, rank_sites
-from bwlp_plugins._compiled.proof.relaxation import Relaxation
-from bwlp_plugins._compiled.proof.tree import Tree
+from bwlp_plugins._solver.costs.ranking import plain_bound, rank_sites
+from bwlp_plugins._solver.proof.relaxation import Relaxation
+from bwlp_plugins._solver.proof.tree import Tree
 
 _BUDGETS = ((25_000_000, 600), (400_000_000, 12))  # a fixed part and a part for each pair; the smaller one counts
 _TOLERANCE = 1e-7

@@ -1,1 +1,0 @@
-"""Compiled search machinery that the built-in problems, algorithms and bounds share."""

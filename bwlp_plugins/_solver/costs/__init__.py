@@ -1,0 +1,1 @@
+"""What serving a customer from a site costs, and lists of the cheap pairs."""

@@ -1,0 +1,171 @@
+"""Best-first branch and bound."""
+
+import heapq
+import itertools
+import math
+from collections.abc import Generator, Iterator
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from bwlp_core import Problem, Scenario
+from bwlp_plugins._arrays import Array
+from bwlp_plugins._solver.charges.model import cost_ceiling
+from bwlp_plugins._solver.costs.ranking import Ranking
+from bwlp_plugins._solver.proof.branching import children_of
+from bwlp_plugins._solver.proof.relaxation import Node, Relaxation
+from bwlp_plugins._solver.proof.view import CLOSED, OPEN, UNDECIDED
+
+_WORK_BETWEEN_PAUSES = 15_000_000
+_MOST_BYTES_WAITING = 300_000_000  # beyond this the search goes depth first, which needs no more
+_WORTH_RESTRICTING = 0.1  # the share of its undecided sites that a round must decide
+
+
+class Incumbent(Protocol):
+    """The best network known to the tree."""
+
+    @property
+    def cost(self) -> float: ...
+
+    def consider(self, sites: Array, assignment: Array | None) -> None:
+        """Price a network exactly, by the problem's own rule unless an assignment is given."""
+
+    def take_hint(self, relaxation: Relaxation) -> None:
+        """Look for a better network near the relaxed solution."""
+
+
+class _Effort(NamedTuple):
+    """A node's steps come in rounds, after each of which sites are decided by their reduced costs."""
+
+    iterations: int
+    rounds: int
+    patience: int
+    progress: float
+    """A round earns another by closing this share of the gap, or while the step is at least `least_step`."""
+    least_step: float
+
+
+_ROOT = _Effort(iterations=50, rounds=200, patience=10, progress=0.05, least_step=0.1)
+_INNER = _Effort(iterations=30, rounds=5, patience=6, progress=0.3, least_step=math.inf)
+
+
+class Tree:
+    def __init__(
+        self, scenario: Scenario, problem: Problem, ranking: Ranking, incumbent: Incumbent, tolerance: float
+    ) -> None:
+        self.relaxation = Relaxation(scenario, problem, ranking)
+        self.nodes = 0
+        self._incumbent, self._tolerance = incumbent, tolerance
+        self._ceiling = cost_ceiling(scenario)
+        self._is_whole = _has_whole_costs(scenario)
+        self._order = itertools.count()
+        self._waiting: list[tuple[float, int, Node]] = []
+        self._most_waiting = _MOST_BYTES_WAITING // (2000 + 20 * len(ranking.beyond) + scenario.instance.n_sites)
+        self._stack: list[Node] = []
+        self._present: Node | None = self.relaxation.root()
+        self._discarded = math.inf  # the lowest bound of any part that was given up
+
+    @property
+    def bound(self) -> float:
+        """No feasible network costs less; `inf` if there is none."""
+        bound = min(
+            self._discarded,
+            self._waiting[0][0] if self._waiting else math.inf,
+            self._present.bound if self._present else math.inf,
+            *(node.bound for node in self._stack),
+        )
+        if bound >= self._ceiling:
+            return self._incumbent.cost
+        return min(float(math.ceil(bound)) if self._is_whole else bound, self._incumbent.cost)
+
+    def steps(self) -> Iterator[None]:
+        """Search the whole tree, pausing every few hundredths of a second. `bound` is true at every pause."""
+        yield from self.relaxation.claim_memory()
+        while node := self._present:
+            self.nodes += 1
+            if (yield from self._tighten(node, _ROOT if self.nodes == 1 else _INNER)):
+                children = children_of(node, self.relaxation)
+                if not children:
+                    self._discarded = min(self._discarded, node.bound)
+                for child in children:
+                    if self._stack or len(self._waiting) >= self._most_waiting:
+                        self._stack.append(child)
+                    else:
+                        heapq.heappush(self._waiting, (child.bound, -next(self._order), child))
+            self._present = self._next_node()
+            yield
+
+    def _next_node(self) -> Node | None:
+        while self._stack or self._waiting:
+            node = self._stack.pop() if self._stack else heapq.heappop(self._waiting)[2]
+            if not self._discard_if_beaten(node.bound):
+                return node
+        return None
+
+    @property
+    def _cutoff(self) -> float:
+        """A bound from which a node can hold nothing that matters."""
+        if self._incumbent.cost == math.inf:
+            return self._ceiling
+        cutoff = self._incumbent.cost / (1 + 0.999 * self._tolerance)
+        return math.nextafter(math.ceil(cutoff) - 1, math.inf) if self._is_whole else cutoff
+
+    def _discard_if_beaten(self, bound: float) -> bool:
+        if beaten := bound >= self._cutoff:
+            self._discarded = min(self._discarded, bound)
+        return beaten
+
+    def _tighten(self, node: Node, effort: _Effort) -> Generator[None, None, bool]:
+        """Raise the node's bound and decide what sites it can. Return whether anything is left to branch on."""
+        relaxation, pace = self.relaxation, self.relaxation.pace
+        pace["step"], pace["patience"], is_stale = 1.0, effort.patience, True
+        for _ in range(effort.rounds):
+            if is_stale:
+                if effort is _ROOT:
+                    relaxation.forget_closed_sites(node)
+                if not relaxation.enter(node) or self._price_if_leaf(node):
+                    return False
+                yield
+            before = node.bound
+            yield from self._ascend(node, int(pace["iterations"]) + effort.iterations)
+            if node.bound < self._cutoff:
+                self._incumbent.take_hint(relaxation)
+            if self._discard_if_beaten(node.bound) or not self._decide_sites(node):
+                return False
+            node.multipliers = relaxation.best_multipliers()
+            was = relaxation.view.status
+            is_stale = bool((node.status != was).sum() > _WORTH_RESTRICTING * (was == UNDECIDED).sum())
+            has_gained = node.bound - before > effort.progress * (min(self._cutoff, 2 * node.bound) - before)
+            if pace["step"] == 0 or not (is_stale or has_gained or pace["step"] >= effort.least_step):
+                break
+        return True
+
+    def _ascend(self, node: Node, iterations: int) -> Iterator[None]:
+        relaxation, pace = self.relaxation, self.relaxation.pace
+        while pace["iterations"] < iterations and pace["step"] > 0 and pace["bound"] < self._cutoff:
+            target = min(self._incumbent.cost, 2 * self._ceiling)
+            relaxation.ascend(self._cutoff, target, iterations, relaxation.work + _WORK_BETWEEN_PAUSES)
+            node.bound = max(node.bound, float(pace["bound"]))
+            yield
+
+    def _price_if_leaf(self, node: Node) -> bool:
+        settled_at, chooses_allocation = self.relaxation.view.settled_at, self.relaxation.chooses_allocation
+        if (node.status == UNDECIDED).any() or (chooses_allocation and (settled_at < 0).any()):
+            return False
+        self._incumbent.consider(np.flatnonzero(node.status == OPEN), settled_at.copy() if chooses_allocation else None)
+        return True
+
+    def _decide_sites(self, node: Node) -> bool:
+        """Open or close the sites for which the other way is beaten. Return False if for some site both are."""
+        bounds = self.relaxation.findings.if_flipped
+        beaten = (bounds >= self._cutoff) & (node.status == UNDECIDED)
+        if beaten.any():
+            self._discarded = min(self._discarded, float(bounds[beaten].min()))
+            node.status[beaten[0]], node.status[beaten[1]] = OPEN, CLOSED
+        return not beaten.all(axis=0).any()
+
+
+def _has_whole_costs(scenario: Scenario) -> bool:
+    """Then every network's cost is a whole number, and bounds can be rounded up."""
+    rows = (scenario.instance.sites["fixed_cost"], *scenario.instance.costs)
+    return not scenario.has_inventory and all((row == np.floor(row)).all() for row in rows)
