@@ -8,16 +8,18 @@ from numpy.typing import NDArray
 from bwlp_core._api.arrays import Floats
 
 LARGEST_VALUE = 1e30
-LIMIT_COLUMNS = ("max_backorders", "storage_capacity")
+_STOCK_LIMITS = ("max_backorders", "storage_capacity")
+LIMIT_COLUMNS = (*_STOCK_LIMITS, "throughput_capacity")
+THROUGHPUT_COLUMNS = ("throughput_capacity", "min_throughput", "throughput_capacity_std")
 INVENTORY_COLUMNS = (
     "handling_cost",
     "order_cost",
     "holding_cost",
     "backorder_cost",
     "backorder_time_cost",
-    *LIMIT_COLUMNS,
+    *_STOCK_LIMITS,
 )
-SITE_COLUMNS = ("fixed_cost", *INVENTORY_COLUMNS, "lead_time", "volume")
+SITE_COLUMNS = ("fixed_cost", *INVENTORY_COLUMNS, "lead_time", "volume", "storage_capacity_std", *THROUGHPUT_COLUMNS)
 CUSTOMER_COLUMNS = ("demand", "demand_std")
 COORDINATES = ("x", "y", "lat", "lon")
 NOT_KEPT = "is not kept"  # in the note on a column that was left out, which a plugin that needs it repeats

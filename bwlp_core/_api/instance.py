@@ -19,6 +19,7 @@ from bwlp_core._api.columns import (
     invalid_values,
     why_invalid,
 )
+from bwlp_core._api.counts import Count, checked_count
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.geometry import distance_matrix, shared_axes
 from bwlp_core._api.size import check_size
@@ -35,7 +36,7 @@ class Instance:
         sites: Numeric columns by name, each an array or one value for all. `fixed_cost` defaults to 0.
             In `max_backorders` and `storage_capacity`, `inf` means no limit. Unknown columns are kept.
         customers: The same for customers. Without inventory columns, `demand` defaults to 1.
-        p: How many warehouses to open, unless `solve` is told otherwise.
+        p: How many warehouses to open (a number, a range or "auto"), unless `solve` is told otherwise.
         site_ids: Unique names; "1", "2", ... by default. Likewise `customer_ids`.
         rate: The cost per unit of demand and of distance, when `costs` is left out.
         name: A title for results.
@@ -46,7 +47,7 @@ class Instance:
     """
 
     name: str
-    p: int | None
+    p: Count | None
     site_ids: tuple[str, ...]
     customer_ids: tuple[str, ...]
     sites: Mapping[str, Floats]
@@ -54,6 +55,8 @@ class Instance:
     rate: float | None
     """None when the costs were given as a matrix."""
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+    """Doubts about how the data was read."""
 
     def __init__(
         self,
@@ -61,7 +64,7 @@ class Instance:
         *,
         sites: Mapping[str, ArrayLike] | None = None,
         customers: Mapping[str, ArrayLike] | None = None,
-        p: int | None = None,
+        p: Count | None = None,
         site_ids: Iterable[object] | None = None,
         customer_ids: Iterable[object] | None = None,
         rate: float | None = None,
@@ -76,7 +79,7 @@ class Instance:
         self.__dict__.update(
             name=str(name),
             notes=tuple(notes),
-            p=None if p is None else checked_p(p, n_sites),
+            p=None if p is None else checked_count(p, n_sites),
             rate=None if matrix is not None else _checked_rate(rate),
             site_ids=_ids("site", site_ids, n_sites),
             customer_ids=_ids("customer", customer_ids, n_customers),
@@ -123,7 +126,7 @@ class Instance:
         twin = object.__new__(Instance)  # the data is the same, so it is neither checked nor computed again
         p, name, notes = (changes.get(key, getattr(self, key)) for key in ("p", "name", "notes"))
         twin.__dict__.update(
-            self.__dict__, p=None if p is None else checked_p(p, self.n_sites), name=str(name), notes=tuple(notes)
+            self.__dict__, p=None if p is None else checked_count(p, self.n_sites), name=str(name), notes=tuple(notes)
         )
         return twin
 
@@ -162,14 +165,6 @@ class Instance:
                 place = f'costs, site "{site}", customer "{self.customer_ids[row]}"'
                 faults.append(f"{place}: {why_invalid('costs', values[row])}")
         return faults
-
-
-def checked_p(p: object, n_sites: int) -> int:
-    if isinstance(p, bool) or not isinstance(p, int | np.integer):
-        raise InputError(f"p must be a whole number, not {p!r}")
-    if not 1 <= p <= n_sites:
-        raise InputError(f"p is {p}, but it must be between 1 and {n_sites}, the number of sites")
-    return int(p)
 
 
 def _or_empty(table: Mapping[str, ArrayLike] | None) -> Mapping[str, ArrayLike]:

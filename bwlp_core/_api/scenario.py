@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from bwlp_core._api.arrays import Floats, Indices
+from bwlp_core._api.counts import checked_p
 from bwlp_core._api.errors import InfeasibleError, InputError, blame
 from bwlp_core._api.follower import Follower
-from bwlp_core._api.instance import Instance, checked_p
+from bwlp_core._api.instance import Instance
 from bwlp_core._api.lower_level import ChargeFloor, ChargeKernel, LowerLevelSolver
 from bwlp_core._api.messages import did_you_mean, listed
 

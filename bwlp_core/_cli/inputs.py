@@ -29,7 +29,7 @@ class InputOptions:
             show_default=False,
         ),
     ] = None
-    p: Annotated[int | None, _data("-p", "N", "How many warehouses to open.")] = None
+    p: Annotated[str | None, _data("-p", "N", "How many warehouses to open: 5, a range such as 3..8, or auto.")] = None
     sites: Annotated[Path | None, _data("--sites", "TABLE", "Candidate sites, or columns to lay over them.")] = None
     customers: Annotated[Path | None, _data("--customers", "TABLE", "Customers, or columns to lay over them.")] = None
     costs: Annotated[Path | None, _data("--costs", "TABLE", "The cost of serving a customer's whole demand.")] = None
@@ -48,10 +48,12 @@ class InputOptions:
 
     def arguments(self) -> dict[str, Any]:
         """The same choices as keyword arguments of `load`."""
+        from bwlp_core._api.counts import parse_p
         from bwlp_core._input.config import split_assignments
 
         given = dataclasses.asdict(self)
         renamed = {
+            "p": None if self.p is None else parse_p(self.p),
             "path": given.pop("instance"),
             "columns": split_assignments("--column", given.pop("column") or ()),
             "defaults": split_assignments("--default", given.pop("default") or ()),

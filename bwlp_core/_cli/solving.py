@@ -44,12 +44,13 @@ def evaluate(
     output: OutputOptions,
 ) -> None:
     """Price a given network, and say how far from the best of its size it may be."""
+    from bwlp_core._api.counts import allowed_sizes
     from bwlp_core._cli.task import carry_out
     from bwlp_core._engine.solve import evaluate
 
     def solver(instance: "Instance", arguments: dict[str, Any], _: "Display") -> Any:
         sites = split_ids(open_sites, instance.site_ids)
-        if inputs.p not in (None, len(sites)):
+        if inputs.p is not None and len(sites) not in allowed_sizes(inputs.p, instance.n_sites):
             raise InputError(f"-p is {inputs.p}, but --open lists {len(sites)}; leave -p out")
         return evaluate(instance, sites, **arguments)
 
@@ -60,7 +61,7 @@ def evaluate(
 class _SweepInputs(InputOptions):
     p: Annotated[
         str, typer.Option("-p", metavar="FROM..TO", help="The values of p: 3..15, or 4,8,12, or 10..50:5.")
-    ] = dataclasses.field(kw_only=True)  # type: ignore[assignment]
+    ] = dataclasses.field(kw_only=True)
 
 
 @with_option_groups

@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from bwlp_core._api.algorithm import Algorithm
+from bwlp_core._api.counts import checked_p
 from bwlp_core._api.errors import InfeasibleError, InputError, PluginError
-from bwlp_core._api.instance import Instance, checked_p
+from bwlp_core._api.instance import Instance
 from bwlp_core._api.ledger import Progress
 from bwlp_core._api.sweep import Sweep, SweepRow, cheapest_p
 from bwlp_core._engine.solve import check_is_instance, solve

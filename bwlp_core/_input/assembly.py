@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from bwlp_core._api.columns import base_name
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.format import Format, Source
-from bwlp_core._api.instance import Instance, checked_p
+from bwlp_core._api.instance import Instance
 from bwlp_core._api.size import check_size
 from bwlp_core._engine.registry import Registry, installed
 from bwlp_core._input import headers, instance_file, matching
@@ -71,7 +71,7 @@ def assemble(
             if pairs := [forbid] if isinstance(forbid, str) else list(forbid):
                 instance = with_forbidden(instance, pairs, reading)
             if (p := assembly.draft.p if p is None else p) is not None:
-                instance = instance.replace(p=checked_p(p, instance.n_sites))
+                instance = instance.replace(p=p)
     return Outcome(instance, list(dict.fromkeys(reading.problems)), list(dict.fromkeys(reading.notes)))
 
 

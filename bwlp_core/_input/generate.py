@@ -7,8 +7,9 @@ import numpy as np
 
 from bwlp_core._api.arrays import Floats
 from bwlp_core._api.columns import INVENTORY_COLUMNS, base_name
+from bwlp_core._api.counts import checked_p
 from bwlp_core._api.errors import InputError
-from bwlp_core._api.instance import Instance, checked_p
+from bwlp_core._api.instance import Instance
 from bwlp_core._api.size import check_size
 
 _RECIPE = {

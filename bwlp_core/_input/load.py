@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+from bwlp_core._api.counts import Count
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.instance import Instance
 from bwlp_core._engine.registry import Registry
@@ -17,7 +18,7 @@ def load(
     costs: File | None = None,
     distances: File | None = None,
     rate: float | None = None,
-    p: int | None = None,
+    p: Count | None = None,
     columns: Mapping[str, str] | None = None,
     defaults: Mapping[str, float | str] | None = None,
     ignore: Iterable[str] = (),
