@@ -29,14 +29,14 @@ if TYPE_CHECKING:
     from bwlp_core._api.run import Run as Run
     from bwlp_core._api.scenario import Scenario as Scenario
     from bwlp_core._api.sweep import Sweep as Sweep
+    from bwlp_core._authoring.generate import generate as generate
+    from bwlp_core._authoring.save import save as save
     from bwlp_core._engine.registry import Registry as Registry
     from bwlp_core._engine.registry import discover as discover
     from bwlp_core._engine.solve import evaluate as evaluate
     from bwlp_core._engine.solve import solve as solve
     from bwlp_core._engine.sweep import sweep as sweep
-    from bwlp_core._input.generate import generate as generate
     from bwlp_core._input.load import load as load
-    from bwlp_core._input.save import save as save
 
 _HOMES = {
     "Algorithm": "_api.algorithm",
@@ -62,10 +62,10 @@ _HOMES = {
     "Sweep": "_api.sweep",
     "discover": "_engine.registry",
     "evaluate": "_engine.solve",
-    "generate": "_input.generate",
+    "generate": "_authoring.generate",
     "hookimpl": "_api.plugin",
     "load": "_input.load",
-    "save": "_input.save",
+    "save": "_authoring.save",
     "solve": "_engine.solve",
     "sweep": "_engine.sweep",
 }

@@ -130,6 +130,19 @@ class Instance:
         )
         return twin
 
+    def to_json(self) -> str:
+        """The text of an instance file."""
+        from bwlp_core._api.instance_json.writer import write_json
+
+        return write_json(self)
+
+    @staticmethod
+    def from_json(text: str) -> "Instance":
+        """The instance in the text of an instance file."""
+        from bwlp_core._api.instance_json.reader import read_json
+
+        return read_json(text)
+
     def __setattr__(self, key: str, value: object) -> None:
         raise AttributeError(f"an Instance cannot change; use instance.replace({key}=...)")
 

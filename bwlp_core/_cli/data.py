@@ -38,7 +38,7 @@ def check(
     from bwlp_core._api.lower_level import LowerLevelSolver
     from bwlp_core._api.scenario import Scenario
     from bwlp_core._engine.settings import build
-    from bwlp_core._input.assembly import assemble
+    from bwlp_core._input.joining.assembly import assemble
 
     follower = build(registry(ctx).get(LowerLevelSolver, lower_level), {})
     with stdout_to_stderr():
@@ -98,7 +98,7 @@ def generate(
     output: Output = None,
 ) -> None:
     """Draw a random instance by the thesis's recipe, from random points or on top of another instance."""
-    from bwlp_core._input.generate import generate as draw
+    from bwlp_core._authoring.generate import generate as draw
     from bwlp_core._input.load import load
 
     if products.isdecimal():
@@ -120,10 +120,10 @@ def generate(
 
 
 def _write(instance: "Instance", path: Path | None) -> None:
-    from bwlp_core._input.save import as_json, save
+    from bwlp_core._authoring.save import save
 
     if path is None:
-        sys.stdout.buffer.write(as_json(instance).encode())
+        sys.stdout.buffer.write(instance.to_json().encode())
     else:
         save(instance, path)
         say(f"Wrote {_summary(instance)} to {printable(path)}.")

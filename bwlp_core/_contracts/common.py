@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from bwlp_core._api.errors import InfeasibleError, PluginError, blame
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.plugin import Plugin, title
+from bwlp_core._authoring.generate import generate
 from bwlp_core._engine.registry import installed
 from bwlp_core._engine.settings import build, resolve
-from bwlp_core._input.generate import generate
 
 P = TypeVar("P", bound=Plugin)
 ROUNDING = 1e-9

@@ -1,1 +1,1 @@
-"""Turning files into an Instance, and back."""
+"""Reading what users bring. Data passes through `cells`, `tables` and `joining`, in that order."""

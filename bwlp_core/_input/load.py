@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 from bwlp_core._api.counts import Count
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.instance import Instance
+from bwlp_core._api.remarks import Remark
 from bwlp_core._engine.registry import Registry
-from bwlp_core._input.assembly import File, assemble
-from bwlp_core._input.reading import Remark
+from bwlp_core._input.joining.assembly import File, assemble
 
 
 def load(

@@ -15,12 +15,6 @@ _MOST_OF_A_KIND = 100
 TABLES = ("sites", "customers", "costs", "distances")
 
 
-class Remark(str):
-    """A note on how an instance was read. It is not saved, as it need not be true of the next reading."""
-
-    __slots__ = ()
-
-
 class Target(NamedTuple):
     """The NAME of `--column` and `--default`: a column, in one table or in whichever has a use for it."""
 

@@ -12,8 +12,8 @@ from bwlp_core._api.errors import InputError
 from bwlp_core._api.format import Source
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.messages import did_you_mean, listed, log
+from bwlp_core._authoring.generate import generate
 from bwlp_core._engine.registry import Registry
-from bwlp_core._input.generate import generate
 from bwlp_core._input.instance_file import name_from, recognise
 from bwlp_core._input.load import load
 from bwlp_core._input.text import decode, in_file, read_bytes

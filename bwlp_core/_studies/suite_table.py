@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.messages import did_you_mean, listed, log
-from bwlp_core._input import headers, layout
-from bwlp_core._input.grid import ROWS_SEARCHED, Grid, as_id
-from bwlp_core._input.numbers import NumberReader
+from bwlp_core._input import headers
+from bwlp_core._input.cells.grid import ROWS_SEARCHED, Grid, as_id
+from bwlp_core._input.cells.sources import Sources
 from bwlp_core._input.reading import Reading
-from bwlp_core._input.sources import Sources
+from bwlp_core._input.tables import layout
+from bwlp_core._input.tables.numbers import NumberReader
 
 _FILES = {"instance": "path", "sites": "sites", "customers": "customers", "costs": "costs", "distances": "distances"}
 _NUMBERS = ("p", "rate", "best_known")

@@ -64,5 +64,5 @@ def test_damaged_old_and_oversized_workbooks(refusal, monkeypatch):
     assert "old xls" in refusal(b"\xd0\xcf\x11\xe0" + bytes(100))
     replace_in_sheet(b'<row r="3"', b'<row r="3000000000"')
     assert "more rows than" in refusal(Path("book.xlsx").read_bytes())
-    monkeypatch.setattr("bwlp_core._input.workbook.MOST_BYTES", len(content))
+    monkeypatch.setattr("bwlp_core._input.cells.workbook.MOST_BYTES", len(content))
     assert "unpacked" in refusal(content)

@@ -12,11 +12,11 @@ from bwlp_core._api.geometry import shared_axes
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.messages import did_you_mean, listed
 from bwlp_core._input import headers
-from bwlp_core._input.grid import loose_id
-from bwlp_core._input.matching import match
-from bwlp_core._input.numbers import parse_one
+from bwlp_core._input.cells.grid import loose_id
+from bwlp_core._input.joining.matching import match
 from bwlp_core._input.reading import Reading, shown
-from bwlp_core._input.table import Table
+from bwlp_core._input.tables.numbers import parse_one
+from bwlp_core._input.tables.table import Table
 
 _FOREIGN = {"sites": CUSTOMER_COLUMNS, "customers": SITE_COLUMNS}
 

@@ -9,11 +9,12 @@ from bwlp_core._api.arrays import Floats
 from bwlp_core._api.columns import COORDINATES, CUSTOMER_COLUMNS, LIMIT_COLUMNS, NOT_KEPT, SITE_COLUMNS, base_name
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.messages import listed
-from bwlp_core._input import headers, layout
-from bwlp_core._input.grid import Grid, as_id, loose_id
-from bwlp_core._input.numbers import NumberReader, Parsed, looks_numeric, mark_invalid, parse_one
-from bwlp_core._input.places import why_swapped
+from bwlp_core._input import headers
+from bwlp_core._input.cells.grid import Grid, as_id, loose_id
 from bwlp_core._input.reading import Reading, shown
+from bwlp_core._input.tables import layout
+from bwlp_core._input.tables.numbers import NumberReader, Parsed, looks_numeric, mark_invalid, parse_one
+from bwlp_core._input.tables.places import why_swapped
 
 OWN_COLUMNS = {"sites": SITE_COLUMNS, "customers": CUSTOMER_COLUMNS}
 _MOST_LISTED = 30

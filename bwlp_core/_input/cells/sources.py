@@ -7,10 +7,10 @@ from pathlib import Path
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.messages import did_you_mean, listed
 from bwlp_core._input import headers
-from bwlp_core._input.grid import ROWS_SEARCHED, Grid, parse_csv
+from bwlp_core._input.cells.grid import ROWS_SEARCHED, Grid, parse_csv
+from bwlp_core._input.cells.workbook import Workbook, is_workbook
 from bwlp_core._input.reading import Reading
 from bwlp_core._input.text import decode, in_file, read_bytes
-from bwlp_core._input.workbook import Workbook, is_workbook
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 

@@ -10,10 +10,11 @@ from bwlp_core._api.arrays import Floats
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.messages import listed
 from bwlp_core._api.size import check_size
-from bwlp_core._input import headers, layout
-from bwlp_core._input.grid import ROWS_SEARCHED, Grid, as_id
-from bwlp_core._input.numbers import FORBIDDEN, NumberReader, looks_numeric
+from bwlp_core._input import headers
+from bwlp_core._input.cells.grid import ROWS_SEARCHED, Grid, as_id
 from bwlp_core._input.reading import Reading
+from bwlp_core._input.tables import layout
+from bwlp_core._input.tables.numbers import FORBIDDEN, NumberReader, looks_numeric
 from bwlp_core._input.text import in_file
 
 _NO_SHAPE = (

@@ -12,20 +12,21 @@ from bwlp_core._api.format import Format, Source
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.size import check_size
 from bwlp_core._engine.registry import Registry, installed
-from bwlp_core._input import headers, instance_file, matching
-from bwlp_core._input.draft import Draft, Side, with_forbidden
-from bwlp_core._input.grid import Grid, as_id
-from bwlp_core._input.numbers import parse_one
-from bwlp_core._input.pairs import Pairs, read_pairs
-from bwlp_core._input.places import far_unless_swapped
+from bwlp_core._input import headers, instance_file
+from bwlp_core._input.cells.grid import Grid, as_id
+from bwlp_core._input.cells.sources import Sources
+from bwlp_core._input.cells.workbook import is_workbook
+from bwlp_core._input.joining import matching
+from bwlp_core._input.joining.draft import Draft, Side, with_forbidden
 from bwlp_core._input.reading import TABLES, Reading
-from bwlp_core._input.sources import Sources
-from bwlp_core._input.table import read_table
+from bwlp_core._input.tables.numbers import parse_one
+from bwlp_core._input.tables.pairs import Pairs, read_pairs
+from bwlp_core._input.tables.places import far_unless_swapped
+from bwlp_core._input.tables.table import read_table
 from bwlp_core._input.text import decode, read_bytes
-from bwlp_core._input.workbook import is_workbook
 
 File = str | os.PathLike[str]
-EXAMPLE = Path(__file__).with_name("mexico.json")
+EXAMPLE = Path(__file__).parents[1] / "mexico.json"
 _PAIR_ROLES = ("costs", "distances")
 
 

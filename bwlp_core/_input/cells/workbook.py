@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from bwlp_core._api.errors import BwlpError, InputError
-from bwlp_core._input.grid import Grid, SheetNumber, check_cells
+from bwlp_core._input.cells.grid import Grid, SheetNumber, check_cells
 from bwlp_core._input.text import MOST_BYTES
 
 _MOST_ROWS = 1_048_576

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 
 from bwlp_core._api.errors import InputError
 from bwlp_core._input import headers
-from bwlp_core._input.grid import ROWS_SEARCHED, Grid, as_id
-from bwlp_core._input.numbers import looks_numeric
+from bwlp_core._input.cells.grid import ROWS_SEARCHED, Grid, as_id
 from bwlp_core._input.reading import Reading
+from bwlp_core._input.tables.numbers import looks_numeric
 
 _SPLIT_NUMBER = re.compile(r"(^|,)[^,.0-9]*[0-9]{1,3},[0-9]{3}[.,]")
 

@@ -1,0 +1,58 @@
+"""From an Instance to JSON."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from bwlp_core._api.arrays import Floats
+from bwlp_core._api.columns import LIMIT_COLUMNS, base_name
+from bwlp_core._api.errors import InputError
+from bwlp_core._api.instance import Instance
+from bwlp_core._api.instance_json import FORMAT, VERSION
+from bwlp_core._api.remarks import lasting
+
+
+def write_json(instance: Instance) -> str:
+    """One line for each site, customer and row of costs."""
+    for column, values in (*instance.sites.items(), *instance.customers.items()):
+        if base_name(column) not in LIMIT_COLUMNS and not np.isfinite(values).all():
+            raise InputError(f'the column "{column}" has values that are not finite, which JSON cannot hold')
+    heading = {"format": FORMAT, "version": VERSION, "name": instance.name, "p": instance.p, "rate": instance.rate}
+    lists = {
+        "notes": lasting(instance.notes),
+        "sites": _entries(instance.site_ids, instance.sites),
+        "customers": _entries(instance.customer_ids, instance.customers),
+        "costs": (plain_values(row, None) for row in instance.costs) if instance.rate is None else (),
+    }
+    parts = [f'"{key}": {_dumps(value)}' for key, value in heading.items() if value is not None]
+    parts += [f'"{key}": [\n  ' + ",\n  ".join(map(_dumps, items)) + "\n ]" for key, items in lists.items() if items]
+    return "{\n " + ",\n ".join(parts) + "\n}\n"
+
+
+def _dumps(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False).encode(errors="replace").decode()
+
+
+def plain_values(values: Floats, infinite: str | None) -> list[Any]:
+    """Whole numbers lose their ".0"."""
+    return [
+        infinite if value == math.inf else int(value) if value.is_integer() and abs(value) < 1e15 else value
+        for value in values.tolist()
+    ]
+
+
+def plain_rows(ids: Sequence[str], columns: Mapping[str, Floats], no_limit: str | None) -> Iterator[Sequence[Any]]:
+    yield ["id", *columns]
+    plain = (
+        plain_values(values, no_limit if base_name(key) in LIMIT_COLUMNS else "inf") for key, values in columns.items()
+    )
+    yield from zip(ids, *plain, strict=True)
+
+
+def _entries(ids: Sequence[str], columns: Mapping[str, Floats]) -> Iterator[dict[str, Any]]:
+    rows = plain_rows(ids, columns, None)
+    keys = next(rows)
+    return (dict(zip(keys, row, strict=True)) for row in rows)

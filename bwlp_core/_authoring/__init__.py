@@ -1,0 +1,1 @@
+"""Making instance files: drawing an instance at random, and saving one."""

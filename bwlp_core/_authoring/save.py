@@ -1,0 +1,64 @@
+"""Writing an instance as JSON or as tables, which `load` reads back."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from bwlp_core._api.errors import InputError
+from bwlp_core._api.files import write_atomically, writing_to
+from bwlp_core._api.instance import Instance
+from bwlp_core._api.instance_json.writer import plain_rows, plain_values
+from bwlp_core._api.remarks import lasting
+from bwlp_core._input import headers
+from bwlp_core._input.cells.grid import check_cells
+from bwlp_core._input.cells.sources import TABLE_SUFFIXES
+from bwlp_core._output.sheets import Rows, write_csv, write_xlsx
+
+
+def save(instance: Instance, path: str | os.PathLike[str]) -> None:
+    """Write a .json file, an .xlsx workbook or, for a path with no extension, a folder of CSV files."""
+    suffix = "" if os.path.isdir(path) else Path(path).suffix.lower()
+    if suffix == ".json":
+        write_atomically(path, instance.to_json())
+    elif suffix == ".xlsx":
+        write_xlsx(path, _tables(instance, path))
+    elif not suffix:
+        _write_folder(Path(path), _tables(instance, path))
+    else:
+        raise InputError(
+            f"{path}: an instance is saved as .json, as .xlsx or, since it takes several CSV files, "
+            f'in a folder: give a name with no extension, such as "{Path(path).with_suffix("")}"'
+        )
+
+
+def _cost_rows(instance: Instance) -> Iterator[Sequence[Any]]:
+    """Customers run down the side, since a sheet has far more rows than columns."""
+    yield ["customer \\ site", *instance.site_ids]
+    for customer, costs in zip(instance.customer_ids, instance.costs.T, strict=True):
+        yield [customer, *plain_values(costs, "forbidden")]
+
+
+def _tables(instance: Instance, path: object) -> dict[str, Rows]:
+    settings = [("setting", "value"), ("name", instance.name), ("p", instance.p)]
+    tables: dict[str, Rows] = {
+        "sites": plain_rows(instance.site_ids, instance.sites, "unlimited"),
+        "customers": plain_rows(instance.customer_ids, instance.customers, "unlimited"),
+    }
+    if instance.rate is None:
+        check_cells(str(path), (instance.n_sites + 1) * (instance.n_customers + 1))
+        tables["costs"] = _cost_rows(instance)
+    rate = [] if instance.rate is None else [("rate", instance.rate)]
+    return tables | {"settings": [*settings, *rate, *(("note", note) for note in lasting(instance.notes))]}
+
+
+def _write_folder(folder: Path, tables: Mapping[str, Rows]) -> None:
+    files = {folder / f"{role}.csv": rows for role, rows in tables.items()}
+    with writing_to(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        present = [file for file in folder.iterdir() if file.suffix.lower() in TABLE_SUFFIXES]
+    for file in present:
+        if headers.table_meaning(file.stem) and file not in files:
+            raise InputError(f"{file} would be read as part of the saved instance; move it, or choose another folder")
+    for file, rows in files.items():
+        write_csv(file, rows)

@@ -1,0 +1,1 @@
+"""From several tables and the options to one Instance."""
