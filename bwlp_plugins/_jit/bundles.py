@@ -29,7 +29,10 @@ class BundleType(types.Type):
 
 @dataclass_transform(frozen_default=True)
 def bundle(cls: type[Fields]) -> type[Fields]:
-    """Make a frozen dataclass of arrays and numbers. Compiled code can read its fields, but not build or return one."""
+    """Make a frozen dataclass of arrays, numbers, tuples and other bundles.
+
+    Compiled code can read its fields, but not build or return one.
+    """
     cls.__post_init__ = _pack  # type: ignore[attr-defined]
     return dataclasses.dataclass(frozen=True, eq=False)(cls)
 
@@ -43,7 +46,14 @@ def _pack(group: Any) -> None:
 
 
 def _kind_of(value: Any) -> Any:
-    return (value.dtype, value.ndim, value.flags.num) if isinstance(value, np.ndarray) else type(value)
+    """All that numba's type for a field depends on."""
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.ndim, value.flags.num
+    if isinstance(value, tuple):
+        return type(value), *map(_kind_of, value)
+    if isinstance(value, np.generic):
+        return value.dtype
+    return getattr(value, "_numba_type_", type(value))
 
 
 register_model(BundleType)(models.OpaqueModel)

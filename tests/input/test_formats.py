@@ -119,7 +119,7 @@ def test_options_that_do_not_apply_are_refused(refusal):
 
 
 def test_a_matrix_beyond_the_memory_is_refused(refusal, monkeypatch):
-    monkeypatch.setattr("bwlp_core._api.size._memory_bytes", lambda: 1e9)
+    monkeypatch.setattr("bwlp_core._api.size.memory_bytes", lambda: 1e9)
     assert "need 3.2 GB" in refusal("20000 20000\n1 2")
 
 
