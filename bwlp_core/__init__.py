@@ -20,8 +20,11 @@ if TYPE_CHECKING:
     from bwlp_core._api.ledger import Progress as Progress
     from bwlp_core._api.lower_level import ChargeFloor as ChargeFloor
     from bwlp_core._api.lower_level import ChargeKernel as ChargeKernel
+    from bwlp_core._api.lower_level import DemandRisk as DemandRisk
+    from bwlp_core._api.lower_level import LoadFloor as LoadFloor
     from bwlp_core._api.lower_level import LowerLevelSolver as LowerLevelSolver
     from bwlp_core._api.lower_level import Policies as Policies
+    from bwlp_core._api.lower_level import TiltedFloor as TiltedFloor
     from bwlp_core._api.plugin import hookimpl as hookimpl
     from bwlp_core._api.problem import Pricer as Pricer
     from bwlp_core._api.problem import Problem as Problem
@@ -44,10 +47,12 @@ _HOMES = {
     "BwlpError": "_api.errors",
     "ChargeFloor": "_api.lower_level",
     "ChargeKernel": "_api.lower_level",
+    "DemandRisk": "_api.lower_level",
     "Format": "_api.format",
     "InfeasibleError": "_api.errors",
     "InputError": "_api.errors",
     "Instance": "_api.instance",
+    "LoadFloor": "_api.lower_level",
     "LowerLevelSolver": "_api.lower_level",
     "PluginError": "_api.errors",
     "Policies": "_api.lower_level",
@@ -60,6 +65,7 @@ _HOMES = {
     "Scenario": "_api.scenario",
     "Source": "_api.format",
     "Sweep": "_api.sweep",
+    "TiltedFloor": "_api.lower_level",
     "discover": "_engine.registry",
     "evaluate": "_engine.solve",
     "generate": "_authoring.generate",

@@ -1,6 +1,7 @@
 """The follower: how a warehouse answers the load that it is given."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from typing import Any, ClassVar, NamedTuple
 
 from bwlp_core._api.arrays import Floats, Indices
@@ -37,6 +38,46 @@ class ChargeFloor(NamedTuple):
     quadratic: Floats
 
 
+class TiltedFloor(NamedTuple):
+    """A ChargeFloor with a straight line added to each piece, for a charge that no root fits:
+
+    charge ≥ √max(0, constant + linear·D + quadratic·D²) + offset + tilt·D
+    """
+
+    low: Floats
+    high: Floats
+    constant: Floats
+    linear: Floats
+    quadratic: Floats
+    offset: Floats
+    tilt: Floats
+
+
+class LoadFloor(NamedTuple):
+    """A lower bound on the leader's charge that uses every quantity of the load:
+
+        charge ≥ min(Σ terms[q](load[q]), otherwise(load[0]))
+
+    Each floor has the value of its lowest piece that covers the quantity.
+    """
+
+    terms: Sequence[ChargeFloor | TiltedFloor | None]
+    """One for each quantity. A term is 0 at 0, where no piece covers the quantity, and throughout if it is None."""
+    otherwise: ChargeFloor | TiltedFloor | None = None
+    """For loads that the sum does not hold for, such as those that fill the storage. Only covered loads count."""
+
+
+class DemandRisk(NamedTuple):
+    """How uncertain demand is. A warehouse must keep D + quantile·√(V + k²) within its throughput capacity.
+
+    V is the sum of its customers' `variance`, and k the site's `throughput_capacity_std`.
+    """
+
+    quantile: float
+    variance: Floats
+    """Of each customer's demand per period."""
+
+
 class ChargeKernel(NamedTuple):
     """A compiled function that gives the same charges as `solve`, and may run in several threads at once.
 
@@ -50,7 +91,12 @@ class ChargeKernel(NamedTuple):
 
 
 class LowerLevelSolver(Plugin):
-    """A warehouse's inventory problem. Only `solve` is required."""
+    """A warehouse's inventory problem. Only `solve` is required.
+
+    With the problem's parameter `reimburse` = ρ, the leader pays ρ times the `cost` on top of the charge that `solve`
+    gives. To allow for that in `charge_floor`, `load_floor` or `charge_kernel`, give the method one more argument,
+    `reimburse: float = 0.0`. Without it a floor is used as it is, and a kernel only while ρ is 0.
+    """
 
     _kind: ClassVar[str] = "lower-level solver"
     site_columns: ClassVar[tuple[str, ...]] = ()
@@ -76,8 +122,16 @@ class LowerLevelSolver(Plugin):
         """More fields for this warehouse in the result, as JSON values."""
         return {}
 
-    def charge_floor(self, instance: Instance) -> ChargeFloor | None:
+    def demand_risk(self, instance: Instance) -> DemandRisk | None:
+        """The uncertainty that throughput capacities must leave room for. Without one, demand is certain."""
+        return None
+
+    def charge_floor(self, instance: Instance) -> ChargeFloor | TiltedFloor | None:
         """A lower bound on the charge, which makes gaps tight and proofs fast. Without one it is 0."""
+        return None
+
+    def load_floor(self, instance: Instance) -> LoadFloor | None:
+        """A lower bound on the charge over all the quantities of a load, where the first alone says too little."""
         return None
 
     def charge_kernel(self, instance: Instance) -> ChargeKernel | None:

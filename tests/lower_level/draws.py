@@ -3,7 +3,7 @@
 import numpy as np
 
 from bwlp_core import Instance, LowerLevelSolver, discover
-from bwlp_core._api.follower import floor_values
+from bwlp_core._api.floors import floor_values
 from bwlp_core._contracts.follower import kernel_charges
 
 REGISTRY = discover()

@@ -1,14 +1,12 @@
 """The tidied charge floor against the pieces that a follower offers, load by load."""
 
-from types import SimpleNamespace
-
 import numpy as np
 from hypothesis import given, settings
 from small_cases import seeds
 
-from bwlp_core import ChargeFloor
-from bwlp_core._api.follower import floor_values
-from bwlp_plugins._solver.charges.floor import tidy_floor
+from bwlp_core import ChargeFloor, TiltedFloor
+from bwlp_core._api.floors import floor_values
+from bwlp_plugins._solver.charges.floor import tidy_otherwise, tidy_term
 
 MOST = 10.0
 LOADS = np.linspace(0.013, MOST - 0.01, 97)
@@ -19,7 +17,7 @@ def values(floor, site):
 
 
 def tidied_values(tidy, site):
-    return values(ChargeFloor(*tidy.piece[tidy.start[site] : tidy.start[site + 1]].T[:, None]), 0)
+    return values(TiltedFloor(*tidy.piece[tidy.start[site] : tidy.start[site + 1]].T[:, None]), 0)
 
 
 @settings(max_examples=200)
@@ -28,14 +26,17 @@ def test_tidying_keeps_the_values_and_its_limits_hold(seed):
     """Pieces overlap, leave gaps, are empty, and dip below 0."""
     rng = np.random.default_rng(seed)
     shape = (3, rng.integers(1, 5))
-    offered = ChargeFloor(
-        *(rng.integers(*span, shape) * 1.0 for span in ((-2, 12), (0, 14), (-9, 9), (-5, 9), (-1, 1)))
-    )
-    scenario = SimpleNamespace(charge_floor=lambda: offered, loads=np.array([[MOST]]))
-    tidy, monotone = tidy_floor(scenario), tidy_floor(scenario, monotone=True)
+    fields = [rng.integers(*span, shape) * 1.0 for span in ((-2, 12), (0, 14), (-9, 9), (-5, 9), (-1, 1))]
+    line = rng.integers(-4, 6, shape) * 1.0, rng.integers(-3, 4, shape) / 4
+    offered = TiltedFloor(*fields, *line) if seed % 2 else ChargeFloor(*fields)
+    tidy, monotone = tidy_term(offered, MOST), tidy_term(offered, MOST, monotone=True)
+    partial = tidy_otherwise(offered, MOST)
     for site in range(3):
+        np.testing.assert_allclose(
+            tidied_values(partial, site) if partial else np.inf, values(offered, site).clip(0), atol=1e-7
+        )
         floor = tidied_values(tidy, site)
-        np.testing.assert_allclose(floor, np.nan_to_num(values(offered, site), posinf=0), atol=1e-7)
+        np.testing.assert_allclose(floor, np.nan_to_num(values(offered, site), posinf=0).clip(0), atol=1e-7)
         assert (tidy.rate[site] * LOADS <= floor + 1e-7).all() and floor.max() <= tidy.peak[site] + 1e-7
         concave = floor[tidy.concave_until[site] > LOADS]
         assert (np.diff(concave, 2) <= 1e-7).all()

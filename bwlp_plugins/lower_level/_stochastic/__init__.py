@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from bwlp_core import ChargeFloor, ChargeKernel, Instance, LowerLevelSolver, Policies
+from bwlp_core import ChargeFloor, ChargeKernel, DemandRisk, Instance, LowerLevelSolver, Policies
 from bwlp_plugins._arrays import Floats
 from bwlp_plugins.lower_level._columns import REQUIRED, inventory_columns, refuse_unbounded
 from bwlp_plugins.lower_level._stochastic.floor import proved_floor
@@ -52,6 +52,9 @@ class Stochastic(LowerLevelSolver):
             "fill_rate": fill_rate,
             "binding_limits": [limit for limit, left in room.items() if left < 1e-9 * (quantity + margin)],
         }
+
+    def demand_risk(self, instance: Instance) -> DemandRisk:
+        return DemandRisk(self._quantile, instance.customers["demand_std"] ** 2)
 
     def charge_floor(self, instance: Instance) -> ChargeFloor:
         data = inventory_columns(instance.sites)
