@@ -1,4 +1,5 @@
 import csv
+import html
 import io
 import json
 import math
@@ -8,6 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from markdown_it import MarkdownIt
 from matplotlib.figure import Figure
 from scipy import stats
 
@@ -119,6 +121,28 @@ def test_every_form_keeps_names_as_text(compare, record):
     page = Path("page.html").read_text()
     assert ("<script>" in page, "&lt;script&gt;" in page, page.count("<img")) == (False, True, 3)
     assert (Path("out.pdf").read_bytes()[:4], Path("out.xlsx").read_bytes()[:2]) == (b"%PDF", b"PK")
+
+
+@pytest.mark.parametrize("label", ["- x", "+ x", "> x", ">x", "1. x", "23) x", "     x", "# x", "---"])
+def test_a_label_never_becomes_a_block_of_markdown(compare, record, label):
+    runs = [record(name, own, cost) for name in "ab" for own, cost in ((label, 1), ("other", 2))]
+    page = MarkdownIt().render(compare(runs, "--format", "markdown"))
+    assert f"<li>{html.escape(label.strip())}: no parameters" in page
+    assert not any(tag in page for tag in ("<blockquote", "<ol", "<pre", "<hr", "<li>\n<ul"))
+
+
+def test_a_budget_that_went_unspent_is_pointed_out(compare, record):
+    def run(label, evaluations, reason, **more):
+        return record("a", label, 1, max_evaluations=100, evaluations=evaluations, stop_reason=reason, **more)
+
+    fine = [run("full", 95, "evaluation_limit"), run("proof", 2, "completed", status="optimal")]
+    assert not compare(fine)["notes"]
+    early, stuck = compare([*fine, run("early", 40, "completed"), run("stuck", 1, "evaluation_limit")])["notes"]
+    assert 'unspent in 1 run of "early": on average such a run used 40.0% of it, since it ended by its own' in early
+    assert '"stuck"' in stuck and "its next step did not fit" in stuck
+    assert (
+        "time limit went unspent" in compare([record("a", "x", 1, time_limit=9, stop_reason="completed")])["notes"][0]
+    )
 
 
 def test_the_curves_show_the_traces(record):

@@ -2,16 +2,23 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from statistics import fmean
 
 from bwlp_core._api.messages import counted, listed
 from bwlp_core._studies.analysis.runs import SAME_COST, Runs
-from bwlp_core._studies.analysis.wording import amount, budget
+from bwlp_core._studies.analysis.wording import amount, budget, share
 
 _OVERRUN_FACTOR, _OVERRUN_SECONDS = 1.1, 0.5
+_SPENT = 0.9  # of a budget
+_ENDINGS = {
+    "completed": "it ended by its own rule",
+    "evaluation_limit": "its next step did not fit",
+    "time_limit": "time ran out first",
+}
 
 
 def caveats(runs: Runs) -> list[str]:
-    return [*_failures(runs), *_budgets(runs), *_coverage(runs), *_references(runs)]
+    return [*_failures(runs), *_budgets(runs), *_unspent(runs), *_coverage(runs), *_references(runs)]
 
 
 def _failures(runs: Runs) -> Iterator[str]:
@@ -33,6 +40,23 @@ def _budgets(runs: Runs) -> Iterator[str]:
     late = [r for r in runs.records if r.time_limit and r.seconds > r.time_limit * _OVERRUN_FACTOR + _OVERRUN_SECONDS]
     if late := [record for record in late if record.cost is not None]:
         yield f"{counted(len(late), 'run')} of {listed(dict.fromkeys(r.label for r in late))} overran the time limit."
+
+
+def _unspent(runs: Runs) -> Iterator[str]:
+    """A run that proved its optimum has no use for the rest of its budget."""
+    short = defaultdict(list)
+    for run in (run for run in runs.records if run.status == "feasible"):
+        if run.max_evaluations and run.evaluations < _SPENT * run.max_evaluations:
+            short["evaluation budget", run.stop_reason].append((run.label, run.evaluations / run.max_evaluations))
+        elif run.time_limit and run.stop_reason == "completed" and run.seconds < _SPENT * run.time_limit:
+            short["time limit", run.stop_reason].append((run.label, run.seconds / run.time_limit))
+    for (kind, reason), own in short.items():
+        labels, shares = zip(*own, strict=True)
+        ending = _ENDINGS.get(reason or "", "it stopped")
+        yield (
+            f"The {kind} went unspent in {counted(len(own), 'run')} of {listed(dict.fromkeys(labels))}: "
+            f"on average such a run used {share(fmean(shares))}% of it, since {ending}."
+        )
 
 
 def _coverage(runs: Runs) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """A comparison laid out for reading."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 
@@ -21,7 +22,7 @@ def comparison_document(comparison: Comparison, *, target: float, brief: bool) -
         f"{counted(len(runs.records), 'run')} of {counted(len(runs.labels), 'algorithm')} on "
         f"{counted(len(runs.listings), 'instance')}, for problem {example.problem} "
         f"with follower {example.lower_level}. "
-        "A gap is 100·(cost − reference)/reference, where the reference is the lowest cost known; a hit has no gap."
+        "A gap is 100·(cost - reference)/reference, where the reference is the lowest cost known; a hit has no gap."
     )
     sections = [_summary(comparison), _plots(comparison, target), *_tests(comparison)]
     sections += [_side_by_side(comparison)] if brief else [_costs(comparison), _spread(comparison), _terms(comparison)]
@@ -59,10 +60,11 @@ def _tests(comparison: Comparison) -> Iterator[Section]:
             ]
             for pair in pairs
         ]
-        holm = f", with Holm's correction for {len(pairs)} pairs" if len(pairs) > 1 else ""
+        family = math.comb(len(comparison.runs.labels), 2)
+        holm = f", with Holm's correction for {family:,} pairs" if family > 1 else ""
         text = (
             f"Two-sided paired t and Wilcoxon (W) tests on the instances' {subject}, at the {LEVEL:.0%} level{holm}. "
-            "A negative effect size favours the first."
+            f"One test alone counts below {LEVEL / 2:.1%}. A negative effect size favours the first."
         )
         sentences = [test.sentence for test in comparison.friedman if test.measure == measure]
         sentences += [pair.sentence for pair in pairs]

@@ -49,6 +49,7 @@ class Document(NamedTuple):
 
 
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*\[\]|$~#]|<(?! )|&(?! )|(?<![^\W_])_|_(?![^\W_])")
+_MARKDOWN_OPENING = re.compile(r"^(?:[0-9]+(?=[.)](?: |$))|(?=[-+>]))")  # before the mark of a list or a quote
 _LATEX = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
@@ -75,10 +76,10 @@ def show(document: Document) -> None:
 
 
 def markdown(document: Document) -> str:
-    blocks = [f"# {_for_markdown(document.title)}", *map(_for_markdown, (document.text, *document.notes))]
+    blocks = [f"# {_for_markdown(document.title)}", *map(_markdown_block, (document.text, *document.notes))]
     for section in document.without_plots():
-        blocks += [f"## {_for_markdown(section.title)}", _for_markdown(section.text)]
-        blocks.append("\n".join(f"- {_for_markdown(sentence)}" for sentence in section.sentences))
+        blocks += [f"## {_for_markdown(section.title)}", _markdown_block(section.text)]
+        blocks.append("\n".join(f"- {_markdown_block(sentence)}" for sentence in section.sentences))
         if table := section.table:
             lines = [" | ".join(map(_for_markdown, row)) for row in (table.header, *table.rows)]
             lines.insert(1, " | ".join(_alignments(table, "---", "--:")))
@@ -138,6 +139,11 @@ def _alignments(table: Table, left: str, right: str) -> list[str]:
 
 def _for_markdown(text: str) -> str:
     return _MARKDOWN_SPECIAL.sub(r"\\\g<0>", printable(text))
+
+
+def _markdown_block(text: str) -> str:
+    """Text that begins a line, where more marks have a meaning, and where spaces would make it code."""
+    return _MARKDOWN_OPENING.sub(r"\g<0>\\", _for_markdown(text).lstrip())
 
 
 def _for_latex(text: str) -> str:

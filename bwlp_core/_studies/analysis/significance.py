@@ -14,6 +14,7 @@ from bwlp_core._studies.analysis.wording import probability
 LEVEL = 0.05
 MOST_FOR_ALL_PAIRS = 10
 _MOST_ENUMERATED = 13
+_PERMUTATIONS = 999
 _DECIMALS = 9  # smaller differences are rounding
 
 Scores = Mapping[str, Mapping[str, float]]
@@ -66,6 +67,8 @@ def friedman(measure: str, scores: Scores) -> Friedman:
         sentence = f"All {len(scores)} algorithms tie in {measure} on all {count} instances: there is nothing to test."
         return Friedman(measure, count, ranks, None, None, None, sentence)
     chi_square, p = map(float, stats.friedmanchisquare(*table))
+    if p < LEVEL and (permuted := _permutation_p(table)) >= LEVEL:
+        p = permuted
     agreement = chi_square / (count * (len(scores) - 1))
     order = ", ".join(f"{label} {ranks[label]:.2f}" for label in sorted(ranks, key=ranks.__getitem__)[:10])
     verdict = "differ" if p < LEVEL else "show no significant difference"
@@ -77,12 +80,40 @@ def friedman(measure: str, scores: Scores) -> Friedman:
 
 
 def pairs(measure: str, scores: Scores, control: str | None = None) -> list[Pair]:
-    """Every pair, or `control` against each other one. Holm's correction is over these, for each test apart."""
+    """Every pair, or `control` against each other one.
+
+    Holm's correction is over every pair either way, since the control is picked after seeing the results.
+    """
     chosen = itertools.combinations(scores, 2) if control is None else ((control, b) for b in scores if b != control)
     found = [_pair(measure, first, second, scores) for first, second in chosen]
-    corrected = zip(found, _holm([p.t_p for p in found]), _holm([p.wilcoxon_p for p in found]), strict=True)
+    family = math.comb(len(scores), 2)
+    by_t, by_ranks = holm([p.t_p for p in found], family), holm([p.wilcoxon_p for p in found], family)
+    corrected = zip(found, by_t, by_ranks, strict=True)
     found = [pair._replace(t_p_holm=t, wilcoxon_p_holm=wilcoxon) for pair, t, wilcoxon in corrected]
     return [pair._replace(sentence=_sentence(pair)) for pair in found]
+
+
+def holm(values: Sequence[float | None], family: int) -> list[float | None]:
+    """Corrected for so many tests. One that was not made, or could not be, counts with p = 1.
+
+    statsmodels gives the same, but takes a second to import, and collects all garbage on each call.
+    """
+    corrected: list[float | None] = [None] * len(values)
+    highest = 0.0
+    for step, (p, position) in enumerate(sorted((p, n) for n, p in enumerate(values) if p is not None)):
+        corrected[position] = highest = max(highest, min(1.0, p * (family - step)))
+    return corrected
+
+
+def _permutation_p(table: np.ndarray) -> float:
+    """Friedman's p without the χ² approximation, which is too small where instances are few or most results tie."""
+
+    def spread(*ranks: np.ndarray, axis: int) -> np.ndarray:
+        return np.square(np.sum(ranks, axis=axis)).sum(axis=0)
+
+    ranks = stats.rankdata(table, axis=0)
+    options = {"permutation_type": "samples", "n_resamples": _PERMUTATIONS, "alternative": "greater", "batch": 200}
+    return float(stats.permutation_test(ranks, spread, rng=0, **options).pvalue)
 
 
 def _paired(scores: Sequence[Mapping[str, float]]) -> np.ndarray:
@@ -117,15 +148,6 @@ def _exact_p(ranks: np.ndarray, w: float) -> float:
     return min(1.0, 2 * float(np.mean(sums <= w)))
 
 
-def _holm(values: Sequence[float | None]) -> list[float | None]:
-    """A pair that could not be tested still belongs to the family, with p = 1."""
-    corrected: list[float | None] = [None] * len(values)
-    highest = 0.0
-    for step, (p, position) in enumerate(sorted((p, n) for n, p in enumerate(values) if p is not None)):
-        corrected[position] = highest = max(highest, min(1.0, p * (len(values) - step)))
-    return corrected
-
-
 def _sentence(pair: Pair) -> str:
     both = f"{pair.first} and {pair.second}"
     if pair.instances < 2:
@@ -139,14 +161,19 @@ def _sentence(pair: Pair) -> str:
         f"{better} on {pair.wins} of {pair.instances} instances{f', tied on {pair.ties}' if pair.ties else ''}; "
         f"{quantity} {pair.first_mean:.3g}{unit} against {pair.second_mean:.3g}{unit}"
     )
-    by_t = pair.t_p_holm is not None and pair.t_p_holm < LEVEL
-    by_ranks = (pair.wilcoxon_p_holm or 0) < LEVEL
+    by_t, by_ranks = _significant(1.0 if pair.t_p_holm is None else pair.t_p_holm, pair.wilcoxon_p_holm or 0.0)
     if not by_t and not by_ranks:
         return f"No significant difference in {pair.measure} between {both} ({pair.first} is {facts})."
     if by_ranks and (pair.rank_biserial or 0) > 0:
         return f"{pair.second} is usually {better}, by Wilcoxon's test, but not on average ({pair.first} is {facts})."
     tests = "both tests" if by_t and by_ranks else "the t test alone" if by_t else "Wilcoxon's test alone"
     return f"{pair.first} is {better} than {pair.second}, by {tests} ({facts})."
+
+
+def _significant(t_p: float, wilcoxon_p: float) -> tuple[bool, bool]:
+    """Two tests are two chances of a false alarm, so one alone must meet half the level (Hochberg's rule)."""
+    level = LEVEL if max(t_p, wilcoxon_p) < LEVEL else LEVEL / 2
+    return t_p < level, wilcoxon_p < level
 
 
 def _reversed(pair: Pair) -> Pair:

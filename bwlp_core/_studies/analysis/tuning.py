@@ -7,6 +7,9 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from bwlp_core._api.arrays import Floats
 from bwlp_core._studies.analysis.anova import anova
 from bwlp_core._studies.analysis.caveats import caveats
 from bwlp_core._studies.analysis.runs import Runs
@@ -53,11 +56,7 @@ class Tuning:
         self.ranking = sorted(self.scores(*factors), key=_merit)
         measured = [seen for seen in self._all if seen.gap < math.inf]
         self.all_tie = len({seen.gap for seen in measured}) == 1
-        self.anova = anova(
-            [seen.gap for seen in measured],
-            [seen.instance for seen in measured],
-            {name: [own.index(seen.levels[name]) for seen in measured] for name, own in factors.items()},
-        )
+        self.anova = anova(self._means(measured), list(factors))
 
     def scores(self, *names: str) -> list[Score]:
         """One for each combination of these factors' levels, in the design's order."""
@@ -79,6 +78,18 @@ class Tuning:
             "notes": self.notes,
         }
         return json.dumps(document, allow_nan=False, default=str)
+
+    def _means(self, measured: Sequence[_Observation]) -> Floats:
+        """The mean gap by instance and by the level of each factor; NaN where no run has one."""
+        rows = {name: row for row, name in enumerate(self.runs.listings)}
+        gaps = defaultdict(list)
+        for seen in measured:
+            levels = (own.index(seen.levels[name]) for name, own in self.factors.items())
+            gaps[rows[seen.instance], *levels].append(seen.gap)
+        means = np.full((len(rows), *map(len, self.factors.values())), np.nan)
+        for cell, own in gaps.items():
+            means[cell] = fmean(own)
+        return means
 
 
 def _score(names: Sequence[str], every: Sequence[_Observation]) -> Score:

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from bwlp_core._api.messages import counted
 from bwlp_core._output.safe import for_plot
-from bwlp_core._studies.analysis.anova import BLOCK, RESIDUAL
 from bwlp_core._studies.analysis.curves import legend, line_style
 from bwlp_core._studies.analysis.document import Document, Plot, Section, Table
 from bwlp_core._studies.analysis.significance import LEVEL
@@ -50,9 +49,8 @@ def _anova(tuning: Tuning) -> Section:
     if tuning.all_tie:
         return Section(title, "Every run has the same gap, so there is no variance to analyse: no factor matters here.")
     if not tuning.anova:
-        return Section(title, "There are too few runs with a result for it. Add runs or instances.")
-    effects = [row for row in tuning.anova if row.source not in (BLOCK, RESIDUAL)]
-    matter = [row for row in effects if (row.sum_of_squares if row.p is None else row.p < LEVEL)]
+        return Section(title, "There are too few runs: it needs two instances on which every setting has a result.")
+    matter = [row for row in tuning.anova if row.p_holm is not None and row.p_holm < LEVEL]
     names = ", ".join(row.source for row in sorted(matter, key=lambda row: -row.sum_of_squares))
     sentence = (
         f"The gap depends on these, the strongest first: {names}."
@@ -62,14 +60,16 @@ def _anova(tuning: Tuning) -> Section:
     rows = [
         [
             *(row.source, str(row.degrees_of_freedom), digits(row.sum_of_squares)),
-            *(fixed(row.f, 2), probability(row.p), fixed(row.partial_eta_squared, 3)),
+            *(fixed(row.f, 2), probability(row.p), probability(row.p_holm), fixed(row.partial_eta_squared, 3)),
         ]
         for row in tuning.anova
     ]
-    header = ["Source", "df", "Sum of squares", "F", "p", "Partial eta²"]
-    return Section(
-        title, f"Of the gap, with instances as blocks, at the {LEVEL:.0%} level.", Table(header, rows), [sentence]
+    header = ["Source", "df", "Sum of squares", "F", "p", "Holm's p", "Partial eta²"]
+    text = (
+        f"Of the instances' mean gaps, at the {LEVEL:.0%} level. Each effect is tested against how much it varies "
+        "between instances, so more instances give more power than more runs."
     )
+    return Section(title, text, Table(header, rows), [sentence])
 
 
 def _main_effects(tuning: Tuning) -> Section:
