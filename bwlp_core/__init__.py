@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from bwlp_core._api.lower_level import LowerLevelSolver as LowerLevelSolver
     from bwlp_core._api.lower_level import Policies as Policies
     from bwlp_core._api.lower_level import TiltedFloor as TiltedFloor
+    from bwlp_core._api.network import Shares as Shares
     from bwlp_core._api.plugin import hookimpl as hookimpl
     from bwlp_core._api.problem import Pricer as Pricer
     from bwlp_core._api.problem import Problem as Problem
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from bwlp_core._api.run import Run as Run
     from bwlp_core._api.scenario import Scenario as Scenario
     from bwlp_core._api.sweep import Sweep as Sweep
+    from bwlp_core._api.throughput import Throughput as Throughput
     from bwlp_core._authoring.generate import generate as generate
     from bwlp_core._authoring.save import save as save
     from bwlp_core._engine.registry import Registry as Registry
@@ -63,9 +65,11 @@ _HOMES = {
     "Result": "_api.result",
     "Run": "_api.run",
     "Scenario": "_api.scenario",
+    "Shares": "_api.network",
     "Source": "_api.format",
     "Sweep": "_api.sweep",
     "TiltedFloor": "_api.lower_level",
+    "Throughput": "_api.throughput",
     "discover": "_engine.registry",
     "evaluate": "_engine.solve",
     "generate": "_authoring.generate",

@@ -15,6 +15,8 @@ class Algorithm(Plugin):
     """True if the seed makes no difference, so that a study runs it once."""
     default_time_limit: ClassVar[float | None] = None
     """Seconds allowed when the user sets no limit of either kind."""
+    understands: ClassVar[tuple[str, ...]] = ()
+    """Which of "any_p", "throughput" and "shares" it handles itself. The run shields it from the others."""
 
     @abstractmethod
     def search(self, run: Run) -> None:

@@ -13,6 +13,8 @@ class Bound(Plugin):
     """A short computation of a lower bound, run after any algorithm that gave none."""
 
     _kind: ClassVar[str] = "bound"
+    understands: ClassVar[tuple[str, ...]] = ()
+    """Which of "any_p", "throughput" and "shares" it allows for. It is asked no question that has the others."""
 
     @abstractmethod
     def lower_bound(

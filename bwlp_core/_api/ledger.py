@@ -5,9 +5,10 @@ from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
+from bwlp_core._api.arrays import Indices
 from bwlp_core._api.clock import Clock
+from bwlp_core._api.network import Network
 from bwlp_core._api.result import TracePoint
-from bwlp_core._api.scenario import Network
 
 _SECONDS_BETWEEN_REPORTS = 0.1
 
@@ -49,9 +50,13 @@ class Ledger:
         self.best: Network | None = None
         self.cost = math.inf
         self.bound: float | None = None
+        self.bound_by: str | None = None
+        self.closest: tuple[float, Indices | None] = (math.inf, None)
+        """While no network is known, the lowest price of an infeasible set of sites, and that set."""
         self.fraction: float | None = None
         self.trace: list[TracePoint] = []
         self.notes: list[str] = []
+        self.warnings: list[str] = []
         self.statistics: Counter[str] = Counter()
         self._progress = progress
         self._reported = -math.inf
@@ -79,9 +84,9 @@ class Ledger:
             self.best, self.cost = network, network.cost
             self.mark()
 
-    def raise_bound(self, bound: float) -> None:
+    def raise_bound(self, bound: float, plugin: str) -> None:
         if self.bound is None or bound > self.bound:
-            self.bound = bound
+            self.bound, self.bound_by = bound, plugin
             if not self.trace or self.clock.seconds > 1.05 * self.trace[-1].seconds:
                 self.mark()
 

@@ -1,16 +1,18 @@
 """The leader's problem: who serves whom, and what a set of sites therefore costs."""
 
+import copy
 import math
 from abc import abstractmethod
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import Field
 
 from bwlp_core._api.arrays import Floats, Indices
-from bwlp_core._api.errors import blame
+from bwlp_core._api.errors import PluginError, blame
+from bwlp_core._api.network import Allocation, Network, Shares
 from bwlp_core._api.plugin import Plugin, title
-from bwlp_core._api.proposals import checked_assignment
+from bwlp_core._api.proposals import checked_assignment, checked_shares
 from bwlp_core._api.scenario import Scenario
 
 
@@ -22,12 +24,29 @@ class Problem(Plugin):
     """True if the leader may pick any allocation, so that `allocate` is only a good guess at the best."""
     serves_nearest: ClassVar[bool] = False
     """True if every customer goes to its cheapest open site, the first on a tie. Bounds rely on it."""
+    splits_demand: ClassVar[bool] = False
+    """True if several sites may share a customer. Its pricer then gives `shares`."""
+    site_columns: ClassVar[tuple[str, ...]] = ()
+    """The columns that sites must have. They are the problem's own, whatever bwlp would make of their names."""
+    customer_columns: ClassVar[tuple[str, ...]] = ()
+    """The same for customers."""
 
     allow_idle: bool = Field(default=True, description="Whether an open warehouse may have no customers.")
+    reimburse: float = Field(
+        default=0.0, ge=0, le=1, description="The share of each warehouse's own inventory cost that the company pays."
+    )
 
     @abstractmethod
-    def allocate(self, scenario: Scenario, sites: Indices) -> Indices:
-        """For each customer, the one of the open `sites` (sorted, at least one) that serves it."""
+    def allocate(self, scenario: Scenario, sites: Indices) -> Indices | None:
+        """For each customer, the one of the open `sites` (sorted, at least one) that serves it.
+
+        None says that these sites have no allocation. A problem that `chooses_allocation` and has a `fault` may
+        also return it when its guess fails: `fault` then decides.
+        """
+
+    def fault(self, scenario: Scenario, sites: Indices, assignment: Allocation) -> str | None:
+        """The problem's own rule: a sentence if this network breaks it. No network that does is ever kept."""
+        return None
 
     def pricer(self, scenario: Scenario) -> "Pricer":
         """What the search prices networks with. Return a subclass of Pricer to make it faster."""
@@ -39,6 +58,7 @@ class Pricer:
 
     Sites are numbered as in the instance. Sets are sorted and may be of any size. A price of `penalty` or
     more means infeasible; with a finite penalty, a higher price can tell a search that more is wrong.
+    The penalty may rise during a search, and a price is to be read against its value at the time.
     """
 
     problem: Problem
@@ -49,11 +69,26 @@ class Pricer:
         self.problem = problem
         self.scenario = scenario
 
-    def allocate(self, sites: Indices) -> Indices:
-        """The allocation that `price` stands for."""
+    def allocate(self, sites: Indices) -> Indices | None:
+        """The allocation that `price` stands for, or None. Where customers are split, each one's main site."""
         with blame(title(self.problem)):
-            assignment = np.asarray(self.problem.allocate(self.scenario, sites.copy()))
-        return checked_assignment(assignment, sites, self.scenario.instance.n_customers, title(self.problem))
+            assignment = self.problem.allocate(self.scenario, sites.copy())
+            if assignment is None:
+                return None
+            return checked_assignment(assignment, sites, len(self.scenario.loads), title(self.problem))
+
+    def shares(self, sites: Indices) -> Shares | None:
+        """For a problem that `splits_demand`, what `price` stands for. None leaves the customers whole."""
+        return None
+
+    def capacity_savings(self, sites: Indices, shares: Shares) -> Floats | None:
+        """For each of the sites, what one more unit of its throughput capacity would save; None if unknown."""
+        return None
+
+    def cost(self, sites: Indices, assignment: Allocation | None) -> float:
+        """The true cost of a network; `inf` if it is infeasible or breaks the problem's rule."""
+        self.scenario.checkpoint()
+        return self._network(sites, assignment).cost
 
     def price(self, site_sets: Indices) -> Floats:
         """The cost of each row."""
@@ -79,5 +114,47 @@ class Pricer:
             sites, outgoing = sites[sites != closing], outgoing[outgoing != closing]
         return sites
 
+    @property
+    def _asks_the_problem(self) -> bool:
+        return type(self).allocate is Pricer.allocate
+
     def _price_one(self, sites: Indices) -> float:
-        return self.scenario.cost(sites, self.allocate(sites)) if len(sites) else math.inf
+        return self.cost(sites, self._allocation(sites)) if len(sites) else math.inf
+
+    def _allocation(self, sites: Indices) -> Allocation | None:
+        """The pricer's own, checked."""
+        with blame(title(self.problem)):
+            shares = self.shares(sites) if self.problem.splits_demand else None
+            allocation = self.allocate(sites) if shares is None else shares
+            return None if allocation is None else self._checked(allocation, sites, title(self.problem))
+
+    def _checked(self, allocation: Any, sites: Indices, culprit: str) -> Allocation:
+        if not isinstance(allocation, Shares):
+            return checked_assignment(allocation, sites, len(self.scenario.loads), culprit)
+        if not self.problem.splits_demand:
+            raise PluginError(f"{culprit} split customers, which {title(self.problem)} does not allow")
+        return checked_shares(allocation, sites, len(self.scenario.loads), culprit)
+
+    def _network(self, sites: Indices, allocation: Allocation | None) -> Network:
+        """Costed by the plain path, and held to the problem's rule."""
+        problem, scenario = self.problem, self.scenario
+        if allocation is None:
+            network = scenario._network(sites, np.full(len(scenario.loads), sites[0]))
+            fault: str | None = f"{title(problem)} has no allocation for these sites"
+        else:
+            network = scenario._network(sites, allocation)
+            if network.fault or not has_own_rule(problem):
+                return network
+            with blame(title(problem)):
+                given = network.shares if problem.splits_demand else network.shares.site
+                fault = problem.fault(scenario, network.sites.copy(), copy.deepcopy(given))
+            if fault is not None and not isinstance(fault, str):
+                raise PluginError(f"{title(problem)} returned {fault!r} from fault(), not a sentence or None")
+        if fault is None:
+            return network
+        reason = fault.strip().rstrip(".") or f"it breaks the rule of {title(problem)}"
+        return network._replace(cost=math.inf, fault=reason, breaks_a_rule=True)
+
+
+def has_own_rule(problem: Problem) -> bool:
+    return type(problem).fault is not Problem.fault

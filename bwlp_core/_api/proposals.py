@@ -5,16 +5,20 @@ from numpy.typing import ArrayLike
 
 from bwlp_core._api.arrays import Indices
 from bwlp_core._api.errors import PluginError
+from bwlp_core._api.network import Shares
 
 
-def checked_choices(choices: ArrayLike, dimensions: int, size: int | None, n_candidates: int, culprit: str) -> Indices:
-    """One choice or rows of them, each of `size` different candidates, or of any number."""
+def checked_choices(
+    choices: ArrayLike, dimensions: int, sizes: range | None, n_candidates: int, culprit: str
+) -> Indices:
+    """One choice or rows of them, each of one of the `sizes` of different candidates, or of any number."""
     try:
         array = np.asarray(choices)
     except ValueError as error:
         raise PluginError(f"{culprit} proposed choices of different sizes") from error
-    if array.ndim != dimensions or size not in (None, array.shape[-1]):
-        wanted = "rows of " * (dimensions - 1) + f"{'some' if size is None else size} sites"
+    if array.ndim != dimensions or (sizes is not None and array.shape[-1] not in sizes):
+        count = "some" if sizes is None else " to ".join(map(str, sorted({sizes[0], sizes[-1]})))
+        wanted = "rows of " * (dimensions - 1) + f"{count} sites"
         raise PluginError(f"{culprit} proposed an array of shape {array.shape}, not {wanted}")
     if array.size and array.dtype.kind not in "iu":
         raise PluginError(f"{culprit} proposed sites of type {array.dtype}, not whole numbers")
@@ -34,6 +38,22 @@ def checked_assignment(assignment: ArrayLike, sites: Indices, n_customers: int, 
     if not np.isin(array, sites).all():
         raise PluginError(f"{culprit} sent a customer to a site that is not open")
     return array.astype(np.int64)
+
+
+def checked_shares(shares: Shares, sites: Indices, n_customers: int, culprit: str) -> Shares:
+    """Positive shares of the open `sites` that add up to 1 for each customer, in order and with no pair twice."""
+    customer, site, share = (np.asarray(part) for part in shares)
+    if not (customer.ndim == 1 and customer.shape == site.shape == share.shape and len(share)):
+        raise PluginError(f"{culprit} gave shares that are not three arrays of one length")
+    if customer.dtype.kind not in "iu" or customer.min() < 0 or customer.max() >= n_customers:
+        raise PluginError(f"{culprit} gave a share of an unknown customer")
+    site = checked_assignment(site, sites, len(site), culprit)
+    sums = np.bincount(customer, share, n_customers)
+    if not (share.min() >= 0 and np.abs(sums - 1).max() <= 1e-9):
+        raise PluginError(f"{culprit} gave shares that are negative, or do not add up to 1 for each customer")
+    width = int(site.max()) + 1
+    pairs, row = np.unique((customer.astype(np.int64) * width + site)[share > 0], return_inverse=True)
+    return Shares(pairs // width, pairs % width, np.bincount(row, (share / sums[customer])[share > 0]))
 
 
 def _is_valid(choice: list[int], n_candidates: int) -> bool:

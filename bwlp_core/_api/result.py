@@ -18,10 +18,12 @@ class CostBreakdown(Record):
     fixed: float
     assignment: float
     handling: float
+    supply: float = 0.0
+    inventory: float = 0.0
 
 
 class Warehouse(Record):
-    """One open site and its policy. A follower's own fields, such as `reorder_point`, are attributes too."""
+    """One open site and its policy. Fields that only some runs have, such as `reorder_point`, are attributes too."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -38,6 +40,8 @@ class Warehouse(Record):
 class Assignment(Record):
     customer: str
     site: str
+    share: float = 1.0
+    product: str | None = None
 
 
 class TracePoint(Record):
@@ -56,7 +60,7 @@ class Replacement(Record):
 
 
 class Geography(Record):
-    """Where things are: sites as (id, x, y), and customers as (x, y, demand) in the order of `assignments`."""
+    """Where things are: sites as (id, x, y), and customers as (x, y, demand) for each row of `assignments`."""
 
     axes: tuple[str, str]
     sites: list[tuple[str, float, float]]
@@ -92,6 +96,11 @@ class Result(Document):
     time_limit: float | None = None
     max_evaluations: int | None = None
     gap_tolerance: float = 1e-6
+    p_range: tuple[int, int] | None = None
+    """The fewest and the most warehouses that were allowed, unless p was one number."""
+    bound_by: str | None = None
+    """The algorithm or bounding step that gave `lower_bound`."""
+    warnings: list[str] = []
     keep_open: list[str] = []
     keep_closed: list[str] = []
     notes: list[str] = []

@@ -10,21 +10,22 @@ from numpy.typing import ArrayLike
 
 from bwlp_core._api.arrays import Floats, Indices
 from bwlp_core._api.errors import PluginError, blame
+from bwlp_core._api.keeper import Keeper, check_bound
 from bwlp_core._api.ledger import Ledger, Stop
 from bwlp_core._api.messages import log
-from bwlp_core._api.plugin import title
+from bwlp_core._api.network import Shares
+from bwlp_core._api.plugin import Plugin, title
 from bwlp_core._api.problem import Pricer, Problem
-from bwlp_core._api.proposals import checked_assignment, checked_choices
+from bwlp_core._api.proposals import checked_choices
 from bwlp_core._api.scenario import Scenario
 
 _PAIRS_PER_CALL = 30_000_000  # how much work goes between two looks at the clock
-_SAME_COST = 1e-7
 
 
-def moves_per_call(scenario: Scenario, outgoing: int) -> int:
-    """How many incoming sites, or rounds of drops, can be priced against so many outgoing sites between two looks."""
-    scan = scenario.instance.n_customers * (1 + 30 / scenario.p)  # the fewer are open, the more customers move
-    return max(1, int(_PAIRS_PER_CALL / (scan + outgoing * 4 * (scenario.p if scenario.has_inventory else 1))))
+def moves_per_call(scenario: Scenario, size: int, outgoing: int) -> int:
+    """How many incoming sites, or rounds of drops, of a set of this size can be priced between two looks."""
+    scan = len(scenario.loads) * (1 + 30 / max(size, 1))  # the fewer are open, the more customers move
+    return max(1, int(_PAIRS_PER_CALL / (scan + outgoing * 4 * (size if scenario.has_inventory else 1))))
 
 
 class Run:
@@ -33,6 +34,9 @@ class Run:
     A *choice* is `n_chosen` different numbers from `range(n_candidates)`, in any order. Sites that the
     user keeps open or closed are no candidates: the run adds or omits them, and `sites_of` gives the
     instance's site numbers. A price of `pricer.penalty` or more means that the choice is infeasible.
+
+    Where p is a range, an algorithm that understands "any_p" may make choices of any of the `sizes`. Any other
+    gets spare candidates, which cost nothing and serve nobody, so that its choices keep one size.
 
     At a limit or on Ctrl-C, the next call unwinds `search`, so an endless loop is a valid algorithm.
     Each choice or move priced counts as one evaluation.
@@ -44,22 +48,28 @@ class Run:
     """The only source of randomness that an algorithm may use."""
     n_candidates: int
     n_chosen: int
+    sizes: range
+    """The sizes that a choice may have. `n_chosen` is the largest."""
+    start: Indices | None = None
+    """The choice that the user gave to begin from, which the run has priced already."""
     scenario: Scenario
     problem: Problem
     pricer: Pricer
 
-    def __init__(self, pricer: Pricer, rng: np.random.Generator, ledger: Ledger, culprit: str) -> None:
+    def __init__(
+        self, pricer: Pricer, rng: np.random.Generator, ledger: Ledger, plugin: Plugin, *, is_informed: bool
+    ) -> None:
+        """A plugin that is not informed of all that the question has gets no trust, and no blame, for its claims."""
         self.pricer = pricer
         self.problem = pricer.problem
         self.scenario = pricer.scenario
         self.rng = rng
         self.n_candidates = len(self.scenario.candidates)
         self.n_chosen = self.scenario.p - len(self.scenario.kept_open)
-        self._ledger = ledger
-        self._culprit = culprit
+        self.sizes = range(self.n_chosen + 1 - len(self.scenario.sizes), self.n_chosen + 1)
+        self._ledger, self._keeper = ledger, Keeper(pricer, ledger)
+        self._plugin, self._culprit, self._is_informed = plugin, title(plugin), is_informed
         self._problem_title = title(self.problem)
-        self._n_customers = self.scenario.instance.n_customers
-        self._best_price = pricer.penalty
 
     @property
     def best_cost(self) -> float:
@@ -69,7 +79,7 @@ class Run:
     @property
     def best_choice(self) -> Indices | None:
         best = self._ledger.best
-        return None if best is None else self.choice_of(best.sites)
+        return None if best is None else self.choice_of(self.scenario._filled_up(best.sites))
 
     @property
     def gap_tolerance(self) -> float:
@@ -92,7 +102,9 @@ class Run:
         return self._ledger.max_evaluations - self._ledger.evaluations
 
     def random_choice(self) -> Indices:
-        return np.sort(self.rng.choice(self.n_candidates, self.n_chosen, replace=False))
+        """Uniform among the choices of its size. Where there are several sizes, the smaller ones are more likely."""
+        size = self.sizes[int((len(self.sizes) + 1) ** self.rng.random()) - 1 if len(self.sizes) > 1 else 0]
+        return np.sort(self.rng.choice(self.n_candidates, size, replace=False))
 
     def sites_of(self, choice: ArrayLike) -> Indices:
         """The instance's numbers of all the sites that a choice opens, sorted. Rows map to rows."""
@@ -104,17 +116,17 @@ class Run:
 
     def choice_of(self, sites: ArrayLike) -> Indices:
         """The inverse of `sites_of`, for one network."""
-        is_open = np.zeros(self.scenario.instance.n_sites, dtype=bool)
-        is_open[np.asarray(sites)] = True
+        is_open = np.zeros(self.scenario._n_sites, dtype=bool)
+        is_open[np.asarray(sites, dtype=np.int64)] = True
         return np.flatnonzero(is_open[self.scenario.candidates])
 
     def price(self, choice: ArrayLike) -> float:
         """The cost of one choice."""
-        return float(self._price_sets(self.sites_of(self._checked(choice, 1, self.n_chosen))[None])[0])
+        return float(self._price_sets(self.sites_of(self._checked(choice, 1, self.sizes))[None])[0])
 
     def price_many(self, choices: ArrayLike) -> Floats:
         """The cost of each row. Much faster than one by one."""
-        return self._price_sets(self.sites_of(self._checked(choices, 2, self.n_chosen)))
+        return self._price_sets(self.sites_of(self._checked(choices, 2, self.sizes)))
 
     def add_prices(self, choice: ArrayLike, incoming: ArrayLike | None = None) -> Floats:
         """The cost after adding each of `incoming` (every candidate) to a choice of any size.
@@ -122,11 +134,9 @@ class Run:
         The price of a candidate that is in the choice already is `inf`.
         """
         chosen = self._checked(choice, 1)
-        sites = self.sites_of(chosen)
-        prices, incoming = self._price_incoming(chosen, incoming, (), partial(self.pricer.add_prices, sites))
-        if len(chosen) + 1 == self.n_chosen and self._promising(prices):
-            self._keep(self.sites_of([*chosen, incoming[prices.argmin()]]))
-        return prices
+        price = partial(self.pricer.add_prices, self.sites_of(chosen))
+        after = (lambda new, _: [*chosen, new]) if len(chosen) + 1 in self.sizes else None
+        return self._price_incoming(chosen, incoming, (), price, after)
 
     def drop_prices(self, choice: ArrayLike) -> Floats:
         """The cost after dropping each member of a choice of any size, in the choice's order."""
@@ -134,8 +144,8 @@ class Run:
         self._spend(len(chosen))
         outgoing = self.scenario.candidates[chosen]
         prices = self._ask(chosen.shape, self.pricer.drop_prices, self.sites_of(chosen), outgoing)
-        if len(chosen) - 1 == self.n_chosen and self._promising(prices):
-            self._keep(self.sites_of(np.delete(chosen, prices.argmin())))
+        if len(chosen) - 1 in self.sizes:
+            self._keeper.keep_cheapest(prices, lambda member: self.sites_of(np.delete(chosen, member)))
         return prices
 
     def swap_prices(self, choice: ArrayLike, incoming: ArrayLike | None = None) -> Floats:
@@ -143,15 +153,15 @@ class Run:
 
         The row of a candidate that is in the choice already is `inf`.
         """
-        chosen = self._checked(choice, 1, self.n_chosen)
+        chosen = self._checked(choice, 1, self.sizes)
         sites, outgoing = self.sites_of(chosen), self.scenario.candidates[chosen]
-        prices, incoming = self._price_incoming(
-            chosen, incoming, chosen.shape, lambda new: self.pricer.swap_prices(sites, new, outgoing)
+        return self._price_incoming(
+            chosen,
+            incoming,
+            chosen.shape,
+            lambda new: self.pricer.swap_prices(sites, new, outgoing),
+            lambda new, member: [*np.delete(chosen, member), new],
         )
-        if self._promising(prices):
-            row, column = divmod(int(prices.argmin()), len(chosen))
-            self._keep(self.sites_of([*np.delete(chosen, column), incoming[row]]))
-        return prices
 
     def shrink(self, choice: ArrayLike) -> Indices:
         """Make a choice of too many candidates valid, by dropping the cheapest to drop again and again."""
@@ -162,7 +172,7 @@ class Run:
         while len(chosen) > self.n_chosen:
             self._ledger.check_time()
             sites, outgoing = self.sites_of(chosen), self.scenario.candidates[chosen]
-            count = min(len(chosen) - self.n_chosen, moves_per_call(self.scenario, len(chosen)))
+            count = min(len(chosen) - self.n_chosen, moves_per_call(self.scenario, len(sites), len(chosen)))
             with blame(self._problem_title):
                 left = self.choice_of(self.pricer.shrink(sites, outgoing, count))
             if len(left) != len(chosen) - count:
@@ -170,31 +180,33 @@ class Run:
             chosen = left
         return chosen
 
-    def submit(self, choice: ArrayLike, *, cost: float | None = None, assignment: ArrayLike | None = None) -> float:
+    def submit(
+        self, choice: ArrayLike, *, cost: float | None = None, assignment: ArrayLike | Shares | None = None
+    ) -> float:
         """Hand in a choice that the algorithm priced by its own means, and get its true cost back.
 
-        A claimed `cost` is checked. An `assignment` (a site number for each customer) is for problems in
-        which the leader chooses the allocation. This counts as no evaluation: see `count_evaluations`.
+        A claimed `cost` is checked. An `assignment` (a site number for each customer, or `Shares`) is for problems
+        in which the leader chooses the allocation. This counts as no evaluation: see `count_evaluations`.
         """
-        sites = self.sites_of(self._checked(choice, 1, self.n_chosen))
+        sites = self.sites_of(self._checked(choice, 1, self.sizes))
         allocation = None
         if assignment is not None:
             if not self.problem.chooses_allocation:
                 raise PluginError(f"{self._culprit} chose an allocation, which {self._problem_title} does not allow")
-            allocation = checked_assignment(assignment, sites, self._n_customers, self._culprit)
-        true_cost = self._keep(sites, allocation)
-        if cost is not None:
-            self._hold_to(cost, true_cost, self._culprit)
-        return true_cost
+            allocation = self.pricer._checked(assignment, sites, self._culprit)
+        network = self._keeper.keep(sites, allocation)
+        if cost is not None and self._is_informed and not (network.breaks_a_rule or self.problem.reimburse):
+            self._keeper.hold_to(cost, network.cost, self._culprit)
+        return network.cost
 
     def prove(self, lower_bound: float) -> None:
-        """State that no feasible network costs less than this. `inf` states that none exists."""
-        if not lower_bound <= self.best_cost * (1 + _SAME_COST):
-            raise PluginError(
-                f"{self._culprit} claimed a lower bound of {lower_bound:.10g}, "
-                f"but a network costs {self.best_cost:.10g}"
-            )
-        self._ledger.raise_bound(float(lower_bound))
+        """State that no feasible network costs less than this. `inf` states that none exists.
+
+        It is passed over if the question has a feature that is not among those that the algorithm `understands`.
+        """
+        if self._is_informed:
+            check_bound(lower_bound, self._ledger, self._culprit)
+            self._ledger.raise_bound(float(lower_bound), self._plugin.name)
 
     def count_evaluations(self, evaluations: int) -> None:
         """Count choices that the algorithm priced by its own means."""
@@ -218,19 +230,19 @@ class Run:
         self._ledger.statistics[str(event)] += int(times)
 
     def _price_sets(self, site_sets: Indices) -> Floats:
-        step = max(1, _PAIRS_PER_CALL // (self._n_customers * self.scenario.p))
+        step = max(1, _PAIRS_PER_CALL // (len(self.scenario.loads) * site_sets.shape[1]))
         if self.problem.chooses_allocation:
-            step = max(1, step // 30)
+            step = 1 if self.scenario.throughput else max(1, step // 30)
         prices = np.empty(len(site_sets))
         done = 0
         while done < len(site_sets):
             self.checkpoint()
             rows = site_sets[done : done + int(min(step, self.evaluations_left))]
-            part = prices[done : done + len(rows)] = self._ask((len(rows),), self.pricer.price, rows)
+            part = prices[done : done + len(rows)]
+            part[:] = self._ask((len(rows),), self.pricer.price, rows)
             self._ledger.evaluations += len(rows)
             done += len(rows)
-            if self._promising(part):
-                self._hold_to(float(part.min()), self._keep(rows[part.argmin()]), self._problem_title)
+            self._keeper.keep_cheapest(part, rows.__getitem__, exact=True)
         return prices
 
     def _price_incoming(
@@ -239,22 +251,41 @@ class Run:
         incoming: ArrayLike | None,
         shape: tuple[int, ...],
         price: Callable[[Indices], Floats],
-    ) -> tuple[Floats, Indices]:
+        after: Callable[[int, int], list[int]] | None,
+    ) -> Floats:
+        """Each incoming candidate gets prices of this shape. `after` gives the choice that a move leads to, if valid.
+
+        An evaluation limit is spent to the end: the moves within it are priced, and the best of them is kept.
+        """
         wanted = np.arange(self.n_candidates) if incoming is None else self._checked(incoming, 1)
         is_closed = np.ones(self.n_candidates, dtype=bool)
         is_closed[chosen] = False
-        closed = is_closed[wanted].nonzero()[0]
+        closed, width = is_closed[wanted].nonzero()[0], math.prod(shape)
         prices = np.full((len(wanted), *shape), np.inf)
-        step = moves_per_call(self.scenario, math.prod(shape))
-        for start in range(0, len(closed), step):
+        step = moves_per_call(self.scenario, len(chosen) + len(self.scenario.kept_open), width)
+        for start in range(0, len(closed) if width else 0, step):
             rows = closed[start : start + step]
-            self._spend(len(rows) * math.prod(shape))
-            prices[rows] = self._ask((len(rows), *shape), price, self.scenario.candidates[wanted[rows]])
-        return prices, wanted
+            allowed = int(min(len(rows) * width, max(1, self._evaluations_for_moves)))
+            self._spend(allowed)
+            new = wanted[rows[: math.ceil(allowed / width)]]
+            part = self._ask((len(new), *shape), price, self.scenario.candidates[new]).flatten()[:allowed]
+            if after is not None:
+                self._keeper.keep_cheapest(
+                    part,
+                    lambda move, new=new: self.sites_of(after(new[move // width], move % width)),  # type: ignore[misc]
+                )
+            if allowed < len(rows) * width:
+                raise Stop("evaluation_limit")
+            prices[rows] = part.reshape(len(rows), *shape)
+        return prices
+
+    @property
+    def _evaluations_for_moves(self) -> float:
+        """One is saved for a first network."""
+        return self.evaluations_left - (self._ledger.best is None)
 
     def _spend(self, evaluations: int) -> None:
-        """Moves are priced all together or not at all; one evaluation is saved for a first network."""
-        if evaluations + (self._ledger.best is None) > self.evaluations_left:
+        if evaluations > self._evaluations_for_moves:
             raise Stop("evaluation_limit")
         self._ledger.check_time()
         self._ledger.evaluations += evaluations
@@ -263,31 +294,12 @@ class Run:
         if 0 in shape:
             return np.empty(shape)
         with blame(self._problem_title):
-            prices = np.asarray(method(*arguments), dtype=np.float64)
+            prices = np.array(method(*arguments), dtype=np.float64)
         if prices.shape != shape:
             raise PluginError(f"{self._problem_title} returned prices of shape {prices.shape}, not {shape}")
         if math.isnan(prices.min()):
             raise PluginError(f"{self._problem_title} returned NaN as a price")
         return prices
 
-    def _promising(self, prices: Floats) -> bool:
-        return bool(prices.size and prices.min() < self._best_price)
-
-    def _keep(self, sites: Indices, assignment: Indices | None = None) -> float:
-        """Cost a network by the plain path, and keep it if it is the best."""
-        if assignment is None:
-            with blame(self._problem_title):
-                assignment = np.asarray(self.pricer.allocate(sites))
-            assignment = checked_assignment(assignment, sites, self._n_customers, self._problem_title)
-        network = self.scenario._network(sites, assignment)
-        self._ledger.keep_if_better(network)
-        self._best_price = min(self._best_price, network.cost * (1 - 1e-13))
-        return network.cost
-
-    def _hold_to(self, claimed: float, true_cost: float, culprit: str) -> None:
-        both_infeasible = claimed >= self.pricer.penalty and true_cost == math.inf
-        if not (both_infeasible or math.isclose(claimed, true_cost, rel_tol=_SAME_COST)):
-            raise PluginError(f"{culprit} claimed a cost of {claimed:.10g} for a network that costs {true_cost:.10g}")
-
-    def _checked(self, choices: ArrayLike, dimensions: int, size: int | None = None) -> Indices:
-        return checked_choices(choices, dimensions, size, self.n_candidates, self._culprit)
+    def _checked(self, choices: ArrayLike, dimensions: int, sizes: range | None = None) -> Indices:
+        return checked_choices(choices, dimensions, sizes, self.n_candidates, self._culprit)

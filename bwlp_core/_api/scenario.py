@@ -1,38 +1,43 @@
 """One question put to an instance, and the plain way to cost any answer to it."""
 
+import copy
 import math
 import os
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from bwlp_core._api import lines
 from bwlp_core._api.arrays import Floats, Indices
-from bwlp_core._api.counts import checked_p
-from bwlp_core._api.errors import InfeasibleError, InputError, blame
+from bwlp_core._api.columns import NOT_KEPT
+from bwlp_core._api.counts import Count, allowed_sizes, p_as_json
+from bwlp_core._api.errors import InfeasibleError, InputError
 from bwlp_core._api.follower import Follower
 from bwlp_core._api.instance import Instance
-from bwlp_core._api.lower_level import ChargeFloor, ChargeKernel, LowerLevelSolver
+from bwlp_core._api.lower_level import ChargeFloor, ChargeKernel, LoadFloor, LowerLevelSolver, TiltedFloor
 from bwlp_core._api.messages import did_you_mean, listed
+from bwlp_core._api.network import Allocation, Network, as_shares, totals
+from bwlp_core._api.plugin import title
+from bwlp_core._api.shortage import refuse_shortage
+from bwlp_core._api.throughput import Throughput, breach, throughput_of
 
-
-class Network(NamedTuple):
-    """Open sites and an allocation, costed by the plain path. `fault` says why it is infeasible."""
-
-    sites: Indices
-    assignment: Indices
-    loads: Floats
-    answers: Floats
-    breakdown: dict[str, float]
-    cost: float
-    fault: str | None
+if TYPE_CHECKING:
+    from bwlp_core._api.problem import Problem
 
 
 class Scenario:
-    """An instance with its follower, p and the planner's rules. Sites are numbered as in the instance."""
+    """An instance with its follower, p and the planner's rules. Sites are numbered as in the instance.
+
+    From a `problem` it takes `reimburse`, the columns that are the problem's own, and whether customers may be split.
+    """
 
     instance: Instance
+    """The data to solve: supply is in its costs, and under `by_product` each customer's product is a customer."""
+    sizes: range
+    """The numbers of warehouses that a network may have."""
     p: int
+    """The largest of them."""
     allow_idle: bool
     kept_open: Indices
     """The sites that every network includes."""
@@ -42,6 +47,8 @@ class Scenario:
     """What each customer adds to its warehouse's load, shape (customers, quantities)."""
     has_inventory: bool
     """False for a plain location problem, where every charge is 0."""
+    throughput: Throughput | None
+    """The limits on demand served, if the data sets any."""
     threads: int
     """How many threads plugins may use."""
 
@@ -50,26 +57,46 @@ class Scenario:
         instance: Instance,
         lower_level: LowerLevelSolver,
         *,
-        p: int | None = None,
+        p: Count | None = None,
         allow_idle: bool = True,
         keep_open: Iterable[object] = (),
         keep_closed: Iterable[object] = (),
         threads: int | None = None,
+        problem: "Problem | None" = None,
     ) -> None:
         if p is None and instance.p is None:
-            raise InputError("the data does not say how many warehouses to open: give p (-p N)")
-        self.instance = instance
-        self.p = checked_p(instance.p if p is None else p, instance.n_sites)
+            raise InputError(
+                "the data does not say how many warehouses to open: give p (-p N), or let bwlp choose with -p auto"
+            )
+        self.sizes = self._asked_sizes = allowed_sizes(instance.p if p is None else p, instance.n_sites)
         self.allow_idle = allow_idle
-        self.threads = threads or usable_cores()
+        self.threads = int(threads or usable_cores())
         self.kept_open = site_indices(instance, keep_open, "keep-open")
         self._kept_closed = site_indices(instance, keep_closed, "keep-closed")
         settled = np.union1d(self.kept_open, self._kept_closed)
         self.candidates = np.setdiff1d(np.arange(instance.n_sites), settled)
-        self._follower = Follower(instance, lower_level)
+
+        own_columns = {*lower_level.site_columns, *(problem.site_columns if problem else ())}
+        may_split = problem is not None and problem.splits_demand
+        if problem is not None:
+            _require_columns(instance, problem)
+        self._given = self.instance = instance
+        self._has_supply = "supply_cost" in instance.sites.keys() - own_columns
+        if self._has_supply:
+            self.instance = instance._with_supply()
+        self._lines: lines.Lines | None = None
+        if may_split and getattr(problem, "by_product", False):
+            self.instance, self._lines = lines.by_product(self.instance)
+        self._reimburse = problem.reimburse if problem else 0.0
+        self._follower = Follower(self.instance, lower_level, self._reimburse)
         self.loads = self._follower.loads
         self.has_inventory = self._follower.has_inventory
-        self._refuse_contradictions()
+        self.throughput = throughput_of(self.instance, self._follower, own_columns)
+
+        self._settle_sizes()
+        self._refuse_stranded_customers()
+        if self.throughput:
+            refuse_shortage(self, self.throughput, may_split=may_split)
 
     def checkpoint(self) -> None:
         """Stop the search here at its time limit or on Ctrl-C. A pricer calls it between long steps."""
@@ -78,70 +105,112 @@ class Scenario:
     def charges(self, sites: Indices, loads: Floats) -> Floats:
         """What the leader pays for each row of a batch; `inf` where the follower has no policy."""
         self.checkpoint()
-        charges: Floats = self._follower.answer(sites, loads)[3]
+        *_, charges = self._follower.answer(sites, loads)
         return charges
 
     def charge_floor(self) -> ChargeFloor | None:
         """The follower's lower bound on its charge, if it offers one."""
         return self._follower.floor
 
+    def tilted_floor(self) -> TiltedFloor | None:
+        """The same with its linear terms, which make it tight under `reimburse`."""
+        return self._follower.tilted_floor
+
+    def load_floor(self) -> LoadFloor | None:
+        """The follower's lower bound over all its load quantities, if it offers one."""
+        return self._follower.load_floor
+
     def charge_kernel(self) -> ChargeKernel | None:
         """The follower's compiled charge, if it offers one."""
-        with blame(self._follower.title):
-            return self._follower.solver.charge_kernel(self.instance) if self.has_inventory else None
+        return self._follower.kernel
 
-    def cost(self, sites: Indices, assignment: Indices) -> float:
-        """The leader's cost when customer j is served by site `assignment[j]`; `inf` if infeasible."""
+    def cost(self, sites: Indices, assignment: Allocation) -> float:
+        """The leader's cost when customer j is served by site `assignment[j]`, or by `Shares`; `inf` if infeasible.
+
+        `Pricer.cost` also applies the problem's own rule.
+        """
         self.checkpoint()
         return self._network(sites, assignment).cost
 
-    def _network(self, sites: Indices, assignment: Indices) -> Network:
-        instance = self.instance
+    def _network(self, sites: Indices, allocation: Allocation) -> Network:
+        instance, shares = self.instance, as_shares(allocation)
         sites = np.sort(sites)
-        served = np.bincount(assignment, minlength=instance.n_sites)[sites]
-        totals = [np.bincount(assignment, part, instance.n_sites)[sites] for part in self.loads.T]
-        loads = np.stack(totals, axis=1, dtype=np.float64)
-        answers = self._follower.answer(sites, loads)
-        pair_costs = instance.costs[assignment, np.arange(instance.n_customers)]
+        served = np.bincount(shares.site, minlength=instance.n_sites)[sites]
+        loads = np.stack([totals(shares, quantity, sites) for quantity in self.loads.T], axis=1)
+        *_, own_costs, charges = answers = self._follower.answer(sites, loads)
+        pair_costs = instance.costs[shares.site, shares.customer] * shares.share
         breakdown = {
             "fixed": float(instance.sites["fixed_cost"][sites].sum()),
             "assignment": float(pair_costs.sum()),
-            "handling": float(answers[3].sum()),
+            "handling": float(charges.sum()),
         }
         fault = None
-        if served.sum() != instance.n_customers:
-            fault = f"{instance.n_customers - served.sum()} customers are sent to closed sites"
+        if served.sum() != len(shares.site):
+            fault = f"{len(shares.site) - served.sum()} customers are sent to closed sites"
         elif breakdown["assignment"] == math.inf:
-            stranded = (instance.customer_ids[j] for j in np.flatnonzero(np.isinf(pair_costs)))
+            stranded = (instance.customer_ids[j] for j in shares.customer[np.isinf(pair_costs)])
             fault = f"no open site may serve customer {listed(stranded)}"
+        elif self.throughput and (fault := breach(instance, self.throughput, sites, shares)):
+            return Network(sites, shares, loads, answers, breakdown, math.inf, fault, breaks_a_rule=True)
         elif breakdown["handling"] == math.inf:
-            fault = f"site {self._names(sites[np.isinf(answers[3])])} has no feasible policy for its load"
+            fault = f"site {self._names(sites[~(charges < 1e300)])} has no feasible policy for its load"
         elif not self.allow_idle and not served.all():
             fault = f"site {self._names(sites[served == 0])} would serve nobody, and allow_idle is false"
         cost = math.inf if fault else sum(breakdown.values())
-        return Network(sites, assignment, loads, answers, breakdown, cost, fault)
+        if not fault and self._reimburse:
+            breakdown["inventory"] = self._reimburse * float(own_costs.sum())
+            breakdown["handling"] = float(np.maximum(charges - self._reimburse * own_costs, 0.0).sum())
+        if not fault and self._has_supply:
+            bought = totals(shares, instance.customers["demand"], sites)
+            breakdown["supply"] = float(instance.sites["supply_cost"][sites] @ bought)
+            breakdown["assignment"] = max(0.0, breakdown["assignment"] - breakdown["supply"])
+        return Network(sites, shares, loads, answers, breakdown, cost, fault)
+
+    def _but(self, **changes: Any) -> Self:
+        """A copy in which these attributes differ."""
+        twin = copy.copy(self)
+        vars(twin).update(changes)
+        return twin
+
+    @property
+    def _n_sites(self) -> int:
+        return self.instance.n_sites
+
+    def _filled_up(self, sites: Indices) -> Indices:
+        """A network's sites as an algorithm sees them."""
+        return sites
 
     def _names(self, sites: Indices) -> str:
         return listed(self.instance.site_ids[site] for site in sites)
 
-    def _refuse_contradictions(self) -> None:
-        instance, p = self.instance, self.p
+    @property
+    def _p_in_words(self) -> int | str:
+        return p_as_json(self._asked_sizes if len(self._asked_sizes) > 1 else self._asked_sizes[0])
+
+    def _settle_sizes(self) -> None:
+        """Narrow the sizes to those that the kept sites and the customers allow."""
+        instance, p = self.instance, self._p_in_words
+        kept, usable = len(self.kept_open), len(self.kept_open) + len(self.candidates)
         if len(both := np.intersect1d(self.kept_open, self._kept_closed)):
             raise InputError(f"site {self._names(both)} cannot be kept both open and closed")
-        if len(self.kept_open) > p:
-            raise InfeasibleError(f"p is {p}, but {len(self.kept_open)} sites must stay open")
-        usable = np.union1d(self.kept_open, self.candidates)
-        if len(usable) < p:
+        if kept > self.sizes[-1]:
+            raise InfeasibleError(f"p is {p}, but {kept} sites must stay open")
+        if usable < self.sizes[0]:
             raise InfeasibleError(
-                f"p is {p}, but only {len(usable)} sites may open: "
+                f"p is {p}, but only {usable} sites may open: "
                 f"{len(self._kept_closed)} of {instance.n_sites} are kept closed"
             )
-        if not self.allow_idle and p > instance.n_customers:
+        self.p = min(self.sizes[-1], usable, usable if self.allow_idle else instance.n_customers)
+        self.sizes = range(max(self.sizes[0], kept), self.p + 1)
+        if not self.sizes:
             raise InfeasibleError(
                 f"p is {p} and allow_idle is false, but there are only {instance.n_customers} customers"
             )
+
+    def _refuse_stranded_customers(self) -> None:
+        instance = self.instance
         reached = np.zeros(instance.n_customers, dtype=bool)
-        for site in self.kept_open if len(self.kept_open) == p else usable:
+        for site in self.kept_open if len(self.kept_open) == self.p else np.union1d(self.kept_open, self.candidates):
             reached |= instance.costs[site] < np.inf
             if reached.all():
                 return
@@ -152,13 +221,34 @@ class Scenario:
         )
 
 
+def _require_columns(instance: Instance, problem: "Problem") -> None:
+    tables = {"sites": (instance.sites, problem.site_columns)}
+    tables["customers"] = (instance.customers, problem.customer_columns)
+    if missing := [
+        f'{title(problem)} needs the column "{column}" on the {kind}.{did_you_mean(column, table)} '
+        f"Add it, name its header with --column {column}=HEADER, or give one value for all with "
+        f"--default {column}=VALUE."
+        for kind, (table, needed) in tables.items()
+        for column in needed
+        if column not in table
+    ]:
+        raise InputError(*missing, *(note for note in instance.notes if NOT_KEPT in note))
+
+
 def site_indices(instance: Instance, ids: Iterable[object], option: str) -> Indices:
     """The sorted positions of the sites with these ids."""
     position = {name: index for index, name in enumerate(instance.site_ids)}
-    names = [ids] if isinstance(ids, str) else [str(name) for name in ids]
+    names = id_list(ids)
     if unknown := [name for name in names if name not in position]:
         raise InputError(*(f'{option}: there is no site "{n}".{did_you_mean(n, position)}' for n in unknown))
     return np.unique(np.array([position[name] for name in names], dtype=np.int64))
+
+
+def id_list(ids: object) -> list[str]:
+    """Several ids, one, or None for none."""
+    if ids is None:
+        return []
+    return [str(name) for name in ids] if isinstance(ids, Iterable) and not isinstance(ids, str) else [str(ids)]
 
 
 def usable_cores() -> int:

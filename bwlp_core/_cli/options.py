@@ -15,7 +15,10 @@ def _option(panel: str, text: str, *flags: str, metavar: str | None = None) -> A
 @dataclass
 class ModelOptions:
     lower_level: Annotated[str, _option("Model", "Each warehouse's inventory model.", metavar="NAME")] = "lagrange"
-    problem: Annotated[str, _option("Model", "How customers are allocated.", metavar="NAME")] = "nearest"
+    problem: Annotated[
+        str | None,
+        _option("Model", "How customers are allocated; nearest, or free if there are capacities.", metavar="NAME"),
+    ] = None
     assignments: Annotated[
         list[str] | None, _option("Model", "Set a plugin's parameter. May be repeated.", "--set", metavar="KEY=VALUE")
     ] = None

@@ -7,9 +7,7 @@ import numpy as np
 from bwlp_core._api.arrays import Floats, Indices
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.lower_level import LowerLevelSolver
-from bwlp_core._api.plugin import title
 from bwlp_core._api.problem import Pricer, Problem
-from bwlp_core._api.proposals import checked_assignment
 from bwlp_core._api.scenario import Scenario
 from bwlp_core._contracts.common import awkward_instance, on_trial, require, require_equal, sample_instance
 from bwlp_core._engine.registry import installed
@@ -34,7 +32,7 @@ def check_problem(
     rng = np.random.default_rng(0)
     with on_trial(Problem, problem) as rule:
         for data in [instance] if instance else [sample_instance(), awkward_instance()]:
-            scenario = Scenario(data, solver, allow_idle=rule.allow_idle)
+            scenario = Scenario(data, solver, allow_idle=rule.allow_idle, problem=rule)
             pricer = rule.pricer(scenario)
             for size in sorted({1, scenario.p, min(data.n_sites, scenario.p + 2)}):
                 site_sets = np.sort([rng.choice(data.n_sites, size, replace=False) for _ in range(_SETS_OF_EACH_SIZE)])
@@ -48,13 +46,13 @@ def check_problem(
 
 def _true_cost(pricer: Pricer, sites: Indices) -> float:
     problem, scenario = pricer.problem, pricer.scenario
-    assignment = checked_assignment(pricer.allocate(sites), sites, scenario.instance.n_customers, title(problem))
-    require(np.array_equal(pricer.allocate(sites), assignment), "allocates the same sites in two ways")
-    cost = scenario.cost(sites, assignment)
+    allocation = pricer._allocation(sites)
+    require(np.array_equal(pricer._allocation(sites), allocation), "allocates the same sites in two ways")  # type: ignore[arg-type]
+    cost = pricer.cost(sites, allocation)
     own = Pricer(problem, scenario).allocate(sites)
-    if not problem.chooses_allocation:
-        require_equal(cost, scenario.cost(sites, own), "has a pricer that allocates unlike the problem itself")
-    if problem.serves_nearest:
+    if not (problem.chooses_allocation or problem.splits_demand):
+        require_equal(cost, pricer.cost(sites, own), "has a pricer that allocates unlike the problem itself")
+    if problem.serves_nearest and own is not None:
         costs = scenario.instance.costs[sites]
         nearest = (own == sites[costs.argmin(axis=0)]) | np.isinf(costs).all(axis=0)
         require(nearest.all(), "declares serves_nearest, but passes over a customer's nearest open site")

@@ -6,25 +6,31 @@ from typing import Any
 
 import numpy as np
 
+from bwlp_core._api.arrays import Floats, Indices
 from bwlp_core._api.errors import blame
 from bwlp_core._api.geometry import shared_axes
 from bwlp_core._api.instance import Instance
-from bwlp_core._api.problem import Pricer
+from bwlp_core._api.network import Network, totals
+from bwlp_core._api.problem import Pricer, has_own_rule
 from bwlp_core._api.result import Geography, Replacement, Warehouse
 from bwlp_core._api.run import moves_per_call
-from bwlp_core._api.scenario import Network, Scenario
+from bwlp_core._api.scenario import Scenario
+from bwlp_core._api.throughput import needed_capacity
 
 
-def warehouses(scenario: Scenario, network: Network, *, with_details: bool) -> list[Warehouse]:
-    instance, follower = scenario.instance, scenario._follower
-    demand = np.bincount(network.assignment, instance.customers["demand"], instance.n_sites)
-    served = np.bincount(network.assignment, minlength=instance.n_sites)
+def warehouses(
+    scenario: Scenario, network: Network, capacity_savings: Floats | None = None, *, with_details: bool
+) -> list[Warehouse]:
+    instance, follower, shares = scenario.instance, scenario._follower, network.shares
+    demands = totals(shares, instance.customers["demand"], network.sites).tolist()
+    pairs = np.unique(_customers(scenario, network) * instance.n_sites + shares.site)
+    served = np.bincount(pairs % instance.n_sites, minlength=instance.n_sites)
     described = []
-    for site, load, answer in zip(network.sites.tolist(), network.loads, network.answers.T.tolist(), strict=True):
-        quantity, backorders, cost, charge = answer
+    for position, site in enumerate(network.sites.tolist()):
+        load, (quantity, backorders, cost, charge) = network.loads[position], network.answers[:, position].tolist()
         fields = {
             "site": instance.site_ids[site],
-            "demand": float(demand[site]),
+            "demand": demands[position],
             "order_quantity": quantity,
             "backorders": backorders,
             "inventory_cost": cost,
@@ -32,13 +38,33 @@ def warehouses(scenario: Scenario, network: Network, *, with_details: bool) -> l
             "charge": charge,
             "binding_limits": _binding_limits(instance, site, quantity, backorders),
         }
+        if scenario.throughput and 0 < (capacity := float(scenario.throughput.most[site])) < math.inf:
+            fields |= {"throughput_capacity": capacity, "utilisation": demands[position] / capacity}
+            if capacity_savings is not None:
+                fields["capacity_saving"] = float(capacity_savings[position])
         with blame(follower.title):
             if with_details and scenario.has_inventory and load.any():
-                details = follower.solver.details(instance, site, load.copy())
+                details = follower.details(site, load.copy())
                 plain = json.loads(json.dumps(details, allow_nan=False, default=lambda value: value.tolist()))
                 fields |= {key: value for key, value in plain.items() if key == "binding_limits" or key not in fields}
             described.append(Warehouse.model_validate(fields))
+    for name, is_binding in _binding_throughput(scenario, network).items():
+        for position in np.flatnonzero(is_binding):
+            described[position].binding_limits.append(name)
     return described
+
+
+def assignments(scenario: Scenario, network: Network) -> list[dict[str, Any]]:
+    instance, shares, lines = scenario._given, network.shares, scenario._lines
+    rows = [
+        {"customer": instance.customer_ids[customer], "site": instance.site_ids[site], "share": share}
+        for customer, site, share in zip(
+            _customers(scenario, network).tolist(), shares.site.tolist(), shares.share.tolist(), strict=True
+        )
+    ]
+    if lines is None:
+        return rows
+    return [row | {"product": lines.product[line]} for row, line in zip(rows, shares.customer.tolist(), strict=True)]
 
 
 def remarks(scenario: Scenario, described: list[Warehouse]) -> list[str]:
@@ -61,16 +87,16 @@ def replacements(pricer: Pricer, network: Network) -> list[Replacement]:
     if not len(closed):
         return [Replacement(site=ids[site], replacement=None, cost=None) for site in sites]
     parts = []
-    step = moves_per_call(scenario, len(sites))
+    step = moves_per_call(scenario, len(sites), len(sites))
     for start in range(0, len(closed), step):
         scenario.checkpoint()
         parts.append(pricer.swap_prices(sites, closed[start : start + step], sites))
     prices = np.concatenate(parts)
     found = []
     for site, best, price in zip(sites, closed[prices.argmin(axis=0)], prices.min(axis=0), strict=True):
-        if pricer.problem.chooses_allocation:  # where a move's price is only an estimate
-            scenario.checkpoint()
-            price = pricer.price(np.sort(np.append(sites[sites != site], best))[None])[0]
+        if pricer.problem.chooses_allocation or scenario.throughput or has_own_rule(pricer.problem):
+            swapped = np.sort(np.append(sites[sites != site], best))  # the move's price may be only an estimate
+            price = pricer.cost(swapped, pricer._allocation(swapped))
         feasible = price < pricer.penalty
         found.append(
             Replacement(site=ids[site], replacement=ids[best] if feasible else None, cost=price if feasible else None)
@@ -78,13 +104,33 @@ def replacements(pricer: Pricer, network: Network) -> list[Replacement]:
     return found
 
 
-def geography(instance: Instance) -> Geography | None:
+def geography(scenario: Scenario, network: Network) -> Geography | None:
+    instance, shares = scenario._given, network.shares
     axes = shared_axes(instance.sites, instance.customers)
     if axes is None:
         return None
     sites: Any = zip(instance.site_ids, *(instance.sites[axis].tolist() for axis in axes), strict=True)
-    customers: Any = zip(*(instance.customers[column].tolist() for column in (*axes, "demand")), strict=True)
+    places = (instance.customers[axis][_customers(scenario, network)].tolist() for axis in axes)
+    demands = scenario.instance.customers["demand"][shares.customer] * shares.share
+    customers: Any = zip(*places, demands.tolist(), strict=True)
     return Geography(axes=axes, sites=list(sites), customers=list(customers))
+
+
+def _customers(scenario: Scenario, network: Network) -> Indices:
+    """For each share, its customer in the user's data."""
+    own = network.shares.customer
+    return own if scenario._lines is None else scenario._lines.customer[own]
+
+
+def _binding_throughput(scenario: Scenario, network: Network) -> dict[str, np.ndarray]:
+    if not (limits := scenario.throughput):
+        return {}
+    sites = network.sites
+    demand, variance = (totals(network.shares, values, sites) for values in (limits.demand, limits.variance))
+    return {
+        "throughput_capacity": needed_capacity(limits, sites, demand, variance) >= limits.most[sites] * (1 - 1e-6),
+        "min_throughput": (limits.least[sites] > 0) & (demand <= limits.least[sites] * (1 + 1e-6)),
+    }
 
 
 def _binding_limits(instance: Instance, site: int, quantity: float, backorders: float) -> list[str]:

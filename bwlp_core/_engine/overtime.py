@@ -20,7 +20,10 @@ class Overtime:
 
     def reserve_for_bound(self) -> None:
         """On a large instance the grace is too short for a useful bound, so the search ends early."""
-        needed = self._scenario.instance.costs.size * _BOUND_SECONDS_PER_PAIR - _SOFT_GRACE
+        needed = (
+            self._scenario.instance.n_sites * self._scenario.instance.n_customers * _BOUND_SECONDS_PER_PAIR
+            - _SOFT_GRACE
+        )
         self._ledger.reserved_seconds = max(0.0, min(needed, _BOUND_SHARE * self._ledger.time_limit))
 
     def should_stop(self) -> bool:

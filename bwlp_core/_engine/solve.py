@@ -12,6 +12,7 @@ import numpy as np
 
 from bwlp_core._api.algorithm import Algorithm
 from bwlp_core._api.bound import Bound
+from bwlp_core._api.counts import Count
 from bwlp_core._api.errors import BwlpError, InfeasibleError, InputError, PluginError, blame
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.ledger import Ledger, Progress
@@ -21,10 +22,13 @@ from bwlp_core._api.plugin import title
 from bwlp_core._api.problem import Problem
 from bwlp_core._api.result import Result
 from bwlp_core._api.run import Run
-from bwlp_core._api.scenario import Scenario, site_indices
+from bwlp_core._api.scenario import Scenario, id_list, site_indices
+from bwlp_core._api.throughput import is_limited
 from bwlp_core._engine.job import Job
+from bwlp_core._engine.outcome import result_of
 from bwlp_core._engine.registry import Registry, installed
-from bwlp_core._engine.settings import build, configure
+from bwlp_core._engine.settings import build, configure, resolve
+from bwlp_core._engine.start import starting_network
 
 
 def solve(
@@ -32,9 +36,9 @@ def solve(
     algorithm: str | Algorithm | type[Algorithm] = "exact",
     *,
     lower_level: str | LowerLevelSolver | type[LowerLevelSolver] = "lagrange",
-    problem: str | Problem | type[Problem] = "nearest",
+    problem: str | Problem | type[Problem] | None = None,
     parameters: Mapping[str, Any] | None = None,
-    p: int | None = None,
+    p: Count | None = None,
     keep_open: Iterable[object] = (),
     keep_closed: Iterable[object] = (),
     seed: int | None = None,
@@ -46,13 +50,15 @@ def solve(
     threads: int | None = None,
     progress: Callable[[Progress], None] | None = None,
     registry: Registry | None = None,
+    start: Result | Iterable[object] | None = None,
 ) -> Result:
     """Search for the best network. Ctrl-C returns the best so far, with `stop_reason` "interrupted".
 
     Args:
         algorithm: A plugin's name, class or object. Likewise `lower_level` and `problem`.
+        problem: By default "nearest", or "free" if the data limits the demand that a site serves.
         parameters: Each key goes to the plugin that declares it; "lower_level.KEY" settles a clash.
-        p: How many warehouses to open, in place of the instance's own p.
+        p: How many warehouses to open, in place of the instance's own p: a number, a range or "auto".
         keep_open: Ids of sites that must open. Likewise `keep_closed`.
         seed: Drawn, and reported in the result, when left out.
         time_limit: Seconds, not counting reading, importing and compiling.
@@ -62,6 +68,7 @@ def solve(
         threads: All usable cores by default. The result does not depend on it.
         progress: Called about ten times a second.
         registry: Where names are looked up; by default, among the installed plugins.
+        start: A network to begin from: an earlier result, or the ids of its sites.
 
     Raises:
         InputError: For bad data or settings.
@@ -72,7 +79,9 @@ def solve(
     check_is_instance(instance)
     _check_numbers(seed, time_limit, max_evaluations, gap_tolerance, threads)
     registry = registry or installed()
-    setup = configure(registry, algorithm, lower_level, problem, parameters)
+    setup = configure(
+        registry, algorithm, lower_level, problem or default_problem(instance, lower_level, registry), parameters
+    )
     for plugin in setup:
         with blame(title(plugin)):
             plugin.prepare()
@@ -85,7 +94,9 @@ def solve(
         keep_open=keep_open,
         keep_closed=keep_closed,
         threads=threads,
+        problem=setup.problem,
     )
+    first_network = () if start is None else starting_network(scenario, setup.problem, start)
     default_limit = setup.algorithm.default_time_limit if time_limit is None and max_evaluations is None else None
     time_limit = default_limit or time_limit
     ledger = Ledger(
@@ -93,7 +104,8 @@ def solve(
     )
 
     def result(job: Job, *, failed: bool = False) -> Result:
-        return job.result(
+        return result_of(
+            job,
             details=details,
             failed=failed,
             time_limit=None if time_limit == math.inf else time_limit,
@@ -103,16 +115,21 @@ def solve(
 
     with ledger.clock.watching():
         job = Job(scenario, setup, secrets.randbelow(2**31) if seed is None else int(seed), ledger)
+        if problem is None and scenario.throughput:
+            ledger.notes.append(
+                "The data limits the demand served, so the problem is free: a customer may go past its nearest site. "
+                "--problem changes that."
+            )
         if default_limit:
             ledger.notes.append(f"The time limit is {default_limit:g} s, the default; --time-limit changes it.")
         if bounds:
             job.overtime.reserve_for_bound()
         try:
-            job.search()
+            job.search(*first_network)
             job.verify()
             job.bound(bounds)
             if details:
-                job.price_replacements()
+                job.price_what_ifs()
             return result(job)
         except PluginError as error:
             error.result = None if ledger.best is None else result(job, failed=True)
@@ -124,13 +141,13 @@ def evaluate(
     open_sites: Iterable[object],
     *,
     lower_level: str | LowerLevelSolver | type[LowerLevelSolver] = "lagrange",
-    problem: str | Problem | type[Problem] = "nearest",
+    problem: str | Problem | type[Problem] | None = None,
     parameters: Mapping[str, Any] | None = None,
     bound: bool = True,
     registry: Registry | None = None,
 ) -> Result:
     """Price the network that opens the sites with these ids. Its gap is to the best network of as many sites."""
-    names = [open_sites] if isinstance(open_sites, str) else [str(name) for name in open_sites]
+    names = id_list(open_sites)
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise InputError(f"open: site {listed(repeated)} is listed more than once")
     if not names:
@@ -144,7 +161,7 @@ def evaluate(
 
         def search(self, run: Run) -> None:
             if run.price(sites) >= run.pricer.penalty:
-                fault = run.scenario._network(sites, run.pricer.allocate(sites)).fault
+                fault = run.pricer._network(sites, run.pricer._allocation(sites)).fault
                 raise InfeasibleError(f"this network is not feasible: {fault}")
 
     result = solve(
@@ -158,6 +175,11 @@ def evaluate(
         registry=registry,
     )
     return result.model_copy(update={"seed": None})
+
+
+def default_problem(instance: Instance, lower_level: object, registry: Registry) -> str:
+    own_columns = resolve(registry, LowerLevelSolver, lower_level).site_columns
+    return "free" if is_limited(instance, own_columns) else "nearest"
 
 
 def check_is_instance(given: object) -> None:

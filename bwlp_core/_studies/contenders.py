@@ -15,7 +15,7 @@ from bwlp_core._api.lower_level import LowerLevelSolver
 from bwlp_core._api.messages import did_you_mean
 from bwlp_core._api.plugin import Plugin
 from bwlp_core._api.problem import Problem
-from bwlp_core._engine.job import bwlp_version
+from bwlp_core._engine.outcome import bwlp_version
 from bwlp_core._engine.registry import Registry
 from bwlp_core._engine.settings import Setup, configure, dotted
 

@@ -22,7 +22,7 @@ import distributed
 from bwlp_core._api.errors import BwlpError, InputError
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.messages import log
-from bwlp_core._engine.job import bwlp_version
+from bwlp_core._engine.outcome import bwlp_version
 from bwlp_core._engine.registry import Registry, discover
 from bwlp_core._studies.contenders import Contender
 from bwlp_core._studies.running.backlog import Backlog, Outcome, Task, WorkerDied

@@ -1,0 +1,60 @@
+"""A finished job as a Result."""
+
+import functools
+import importlib.metadata
+from typing import Any
+
+from bwlp_core._api.result import Result
+from bwlp_core._engine import describe
+from bwlp_core._engine.job import Job
+
+
+@functools.cache
+def bwlp_version() -> str:
+    return importlib.metadata.version("bwlp")
+
+
+def result_of(job: Job, *, details: bool, failed: bool = False, **more: Any) -> Result:
+    ledger, scenario = job.ledger, job.scenario
+    instance, network, stop_reason = scenario._given, ledger.best, job.stop_reason
+    assert network is not None
+    if failed:
+        ledger.bound, ledger.bound_by, stop_reason = None, None, "plugin_error"
+        ledger.trace = [point.model_copy(update={"lower_bound": None}) for point in ledger.trace]
+    elif ledger.clock.interrupted:
+        stop_reason = "interrupted"
+    ledger.mark()
+    warehouses = describe.warehouses(scenario, network, job.capacity_savings, with_details=not failed)
+    ids, asked = instance.site_ids, scenario._asked_sizes
+    fields = {
+        "instance": {"name": instance.name, "sha256": instance.sha256},
+        "bwlp_version": bwlp_version(),
+        **{role: plugin.name for role, plugin in job.setup._asdict().items()},
+        "parameters": job.setup.parameters(),
+        "seed": job.seed,
+        "status": "optimal" if ledger.proved else "feasible",
+        "stop_reason": stop_reason,
+        "cost": network.cost,
+        "lower_bound": None if ledger.bound is None else min(ledger.bound, network.cost),
+        "bound_by": ledger.bound_by,
+        "gap": ledger.gap,
+        "cost_breakdown": network.breakdown,
+        "open_sites": [warehouse.site for warehouse in warehouses],
+        "warehouses": warehouses,
+        "assignments": describe.assignments(scenario, network) if details else [],
+        "evaluations": ledger.evaluations,
+        "seconds": job.seconds,
+        "bound_seconds": job.bound_seconds,
+        "trace": ledger.trace,
+        "gap_tolerance": ledger.gap_tolerance,
+        "p_range": (asked[0], asked[-1]) if len(asked) > 1 else None,
+        "keep_open": [ids[site] for site in scenario.kept_open],
+        "keep_closed": [ids[site] for site in scenario._kept_closed],
+        "warnings": [*instance.warnings, *ledger.warnings],
+        "notes": ledger.notes + describe.remarks(scenario, warehouses),
+        "data_notes": list(instance.notes),
+        "statistics": dict(ledger.statistics),
+        "replacements": job.replacements,
+        "geography": describe.geography(scenario, network) if details else None,
+    }
+    return Result.model_validate(fields | more)

@@ -1,0 +1,41 @@
+"""The known network that a search begins from."""
+
+import numpy as np
+
+from bwlp_core._api.arrays import Indices
+from bwlp_core._api.errors import InputError
+from bwlp_core._api.network import Allocation, Shares
+from bwlp_core._api.problem import Problem
+from bwlp_core._api.result import Result
+from bwlp_core._api.scenario import Scenario, id_list, site_indices
+
+
+def starting_network(scenario: Scenario, problem: Problem, start: object) -> tuple[Indices, Allocation | None]:
+    """Its sites, which must answer the question, and its allocation if that does too."""
+    names = start.open_sites if isinstance(start, Result) else id_list(start)
+    sites = site_indices(scenario.instance, names, "start")
+    if len(sites) not in scenario.sizes:
+        raise InputError(f"start: the network has {len(sites)} warehouses, but p is {scenario._p_in_words}")
+    if len(missing := np.setdiff1d(scenario.kept_open, sites)):
+        raise InputError(f"start: the network lacks site {scenario._names(missing)}, which must stay open")
+    if len(closed := np.intersect1d(scenario._kept_closed, sites)):
+        raise InputError(f"start: the network has site {scenario._names(closed)}, which must stay closed")
+    shares = _shares_of(scenario, start) if isinstance(start, Result) else None
+    if shares is None or problem.splits_demand:
+        return sites, shares
+    return sites, shares.site if len(shares.site) == len(scenario.loads) else None
+
+
+def _shares_of(scenario: Scenario, result: Result) -> Shares | None:
+    """None unless the result serves exactly the scenario's customers."""
+    instance, lines = scenario._given, scenario._lines
+    keys: list[tuple[str, str | None]] = [(name, None) for name in instance.customer_ids]
+    if lines is not None:
+        keys = [(instance.customer_ids[customer], product) for customer, product in zip(*lines, strict=True)]
+    customers = {key: index for index, key in enumerate(keys)}
+    if {(row.customer, row.product) for row in result.assignments} != customers.keys():
+        return None
+    sites = {name: index for index, name in enumerate(instance.site_ids)}
+    rows = sorted((customers[row.customer, row.product], sites[row.site], row.share) for row in result.assignments)
+    shares = Shares(*map(np.array, zip(*rows, strict=True)))
+    return shares if np.allclose(np.bincount(shares.customer, shares.share), 1, rtol=0, atol=1e-9) else None
