@@ -19,7 +19,9 @@ INVENTORY_COLUMNS = (
     "backorder_time_cost",
     *_STOCK_LIMITS,
 )
-SITE_COLUMNS = ("fixed_cost", *INVENTORY_COLUMNS, "lead_time", "volume", "storage_capacity_std", *THROUGHPUT_COLUMNS)
+CLAIMABLE_COLUMNS = (*THROUGHPUT_COLUMNS, "storage_capacity_std", "supply_cost")
+"""A plugin may declare one of these as its own, with any values. So they are checked when the model uses them."""
+SITE_COLUMNS = ("fixed_cost", *INVENTORY_COLUMNS, "lead_time", "volume", *CLAIMABLE_COLUMNS)
 CUSTOMER_COLUMNS = ("demand", "demand_std")
 COORDINATES = ("x", "y", "lat", "lon")
 NOT_KEPT = "is not kept"  # in the note on a column that was left out, which a plugin that needs it repeats

@@ -17,7 +17,10 @@ class Source:
     Attributes:
         path: Where it came from. It may be a pipe, so do not open it again.
         content: Its bytes.
+        format_given: Whether the user named the format, which settles any doubt about it.
     """
+
+    format_given = False
 
     def __init__(self, path: Path, content: bytes, decode: Callable[[bytes], str] = bytes.decode) -> None:
         self.path = path

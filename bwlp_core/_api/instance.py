@@ -2,29 +2,20 @@
 
 import hashlib
 import json
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from functools import cached_property, partial
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bwlp_core._api.arrays import Floats
-from bwlp_core._api.columns import (
-    LARGEST_VALUE,
-    base_name,
-    has_inventory_columns,
-    invalid_values,
-    why_invalid,
-)
+from bwlp_core._api import validation
+from bwlp_core._api.arrays import Floats, Indices
+from bwlp_core._api.columns import CLAIMABLE_COLUMNS, base_name
 from bwlp_core._api.counts import Count, checked_count
 from bwlp_core._api.errors import InputError
-from bwlp_core._api.geometry import distance_matrix, shared_axes
-from bwlp_core._api.size import check_size
-
-_MOST_REPORTED = 20
+from bwlp_core._api.geometry import beyond, distance_matrix, paired_distances, shared_axes
+from bwlp_core._api.supply import Supplier, Supply
 
 
 class Instance:
@@ -34,13 +25,19 @@ class Instance:
         costs: The cost of serving all of a customer's demand, one row per site. `inf` forbids a pair.
             Leave it out to use rate × demand × distance, from `x`, `y` or `lat`, `lon` columns.
         sites: Numeric columns by name, each an array or one value for all. `fixed_cost` defaults to 0.
-            In `max_backorders` and `storage_capacity`, `inf` means no limit. Unknown columns are kept.
+            In a capacity and in `max_backorders`, `inf` means no limit. Unknown columns are kept.
         customers: The same for customers. Without inventory columns, `demand` defaults to 1.
         p: How many warehouses to open (a number, a range or "auto"), unless `solve` is told otherwise.
         site_ids: Unique names; "1", "2", ... by default. Likewise `customer_ids`.
         rate: The cost per unit of demand and of distance, when `costs` is left out.
         name: A title for results.
         notes: Sentences to show with the data: where it comes from, and what was assumed.
+        distances: A matrix like `costs`, to use in place of straight lines.
+        max_distance: A pair that is farther apart is forbidden.
+        detour: The factor from a straight line to the road.
+        suppliers: The columns `id`, `price` (per unit) and coordinates. Each site's `supply_cost` is then the
+            lowest price + `inbound_rate` × distance.
+        warnings: Doubts about the data, to show above any verdict.
 
     >>> Instance([[10, 30]], sites={"fixed_cost": 900}, customers={"demand": [600, 400]}, p=1)
     Instance('instance', 1 sites, 2 customers, p=1)
@@ -55,8 +52,16 @@ class Instance:
     rate: float | None
     """None when the costs were given as a matrix."""
     notes: tuple[str, ...]
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str, ...]
     """Doubts about how the data was read."""
+    max_distance: float | None
+    detour: float
+    _cost_table: Floats | None
+    """The costs as given, before `max_distance` forbids any."""
+    _distance_table: Floats | None
+    _supply: Supply | None
+    _suppliers: tuple[Supplier, ...] | None
+    """Where each site buys."""
 
     def __init__(
         self,
@@ -70,34 +75,57 @@ class Instance:
         rate: float | None = None,
         name: str = "instance",
         notes: Iterable[str] = (),
+        distances: ArrayLike | None = None,
+        max_distance: float | None = None,
+        detour: float = 1.0,
+        suppliers: Mapping[str, ArrayLike] | None = None,
+        inbound_rate: float | None = None,
+        warnings: Iterable[str] = (),
     ) -> None:
-        site_columns = {key: _numbers(key, value) for key, value in dict(_or_empty(sites)).items()}
-        customer_columns = {key: _numbers(key, value) for key, value in dict(_or_empty(customers)).items()}
-        matrix = None if costs is None else _numbers("costs", costs)
-        n_sites, n_customers = _shape(matrix, site_columns, customer_columns, rate)
-        _add_default_columns(site_columns, customer_columns)
+        if costs is not None and rate is not None:
+            raise InputError("give either costs or a rate for distances, not both")
+        site_columns, customer_columns = validation.columns("sites", sites), validation.columns("customers", customers)
+        given = {"costs": costs, "distances": distances}
+        matrices = {key: validation.numbers(key, matrix) for key, matrix in given.items() if matrix is not None}
+        n_sites, n_customers = validation.shape(matrices, site_columns, customer_columns)
+        validation.add_default_columns(site_columns, customer_columns)
         self.__dict__.update(
             name=str(name),
             notes=tuple(notes),
+            warnings=tuple(warnings),
             p=None if p is None else checked_count(p, n_sites),
-            rate=None if matrix is not None else _checked_rate(rate),
-            site_ids=_ids("site", site_ids, n_sites),
-            customer_ids=_ids("customer", customer_ids, n_customers),
-            sites=_table("site", site_columns, n_sites),
-            customers=_table("customer", customer_columns, n_customers),
+            rate=None if costs is not None else validation.amount("rate", 1 if rate is None else rate),
+            site_ids=validation.ids("site", site_ids, n_sites),
+            customer_ids=validation.ids("customer", customer_ids, n_customers),
+            sites=validation.table("site", site_columns, n_sites),
+            customers=validation.table("customer", customer_columns, n_customers),
+            max_distance=None if max_distance is None else validation.amount("the maximum distance", max_distance),
+            detour=validation.amount("the detour factor", detour, least=1),
+            _cost_table=matrices.get("costs"),
+            _distance_table=matrices.get("distances"),
+            _supply=Supply.checked(suppliers, inbound_rate),
+            _suppliers=None,
         )
-        if matrix is not None:
-            self.__dict__["costs"] = matrix
-        if problems := self._faults(matrix):
-            raise InputError(*problems)
+        self._check(matrices)
+        if self._distance_table is not None and self.rate is not None:
+            self.__dict__.update(_cost_table=self._priced(self._distance_table.copy()), rate=None)
+        if self._supply:
+            supply_cost, chosen = self._supply.cheapest(self.sites, self.customers, self.detour)
+            supplied = validation.table("site", {**self.sites, "supply_cost": supply_cost}, n_sites)
+            self.__dict__.update(sites=supplied, _suppliers=chosen)
 
     @cached_property
     def costs(self) -> Floats:
-        """The cost of each pair, one row per site; `inf` where the pair is forbidden."""
-        axes = shared_axes(self.sites, self.customers)
-        assert axes is not None and self.rate is not None
-        matrix = distance_matrix(self.sites, self.customers, axes)
-        matrix *= self.rate * self.customers["demand"]
+        """The cost of each pair, without supply, one row per site; `inf` where the pair is forbidden."""
+        if self._cost_table is None:
+            distances = self._straight_distances()
+            if self.max_distance is not None:
+                distances[beyond(distances, self.max_distance)] = np.inf
+            return self._priced(distances)
+        if self.max_distance is None:
+            return self._cost_table
+        distances = self._straight_distances() if self._distance_table is None else self._distance_table
+        matrix = np.where(beyond(distances, self.max_distance), np.inf, self._cost_table)
         matrix.flags.writeable = False
         return matrix
 
@@ -114,6 +142,8 @@ class Instance:
         """A digest of the ids, columns and costs. The name, the notes and p do not count."""
         tables = [sorted(self.sites), sorted(self.customers)]
         digest = hashlib.sha256(json.dumps([self.site_ids, self.customer_ids, tables, self.rate]).encode())
+        if self.rate is not None and (self.detour, self.max_distance) != (1, None):
+            digest.update(json.dumps([self.detour, self.max_distance]).encode())
         columns = [table[key] for table in (self.sites, self.customers) for key in sorted(table)]
         for values in (*columns, *(self.costs if self.rate is None else ())):
             digest.update((values + 0.0).astype("<f8", copy=False).data)  # adding 0 turns -0 into 0
@@ -121,14 +151,11 @@ class Instance:
 
     def replace(self, **changes: Any) -> "Instance":
         """Return a copy in which the given constructor arguments differ."""
-        if changes.keys() - {"p", "name", "notes"}:
-            return Instance(**(self._arguments() | changes))
-        twin = object.__new__(Instance)  # the data is the same, so it is neither checked nor computed again
-        p, name, notes = (changes.get(key, getattr(self, key)) for key in ("p", "name", "notes"))
-        twin.__dict__.update(
-            self.__dict__, p=None if p is None else checked_count(p, self.n_sites), name=str(name), notes=tuple(notes)
-        )
-        return twin
+        if changes.keys() - {"p", "name", "notes", "warnings"}:
+            return Instance(**(self._arguments() | self._outdated_by(changes) | changes))
+        p, name, notes, warnings = (changes.get(key, getattr(self, key)) for key in ("p", "name", "notes", "warnings"))
+        count = None if p is None else checked_count(p, self.n_sites)
+        return self._twin(p=count, name=str(name), notes=tuple(notes), warnings=tuple(warnings))
 
     def to_json(self) -> str:
         """The text of an instance file."""
@@ -152,96 +179,90 @@ class Instance:
     def __repr__(self) -> str:
         return f"Instance({self.name!r}, {self.n_sites} sites, {self.n_customers} customers, p={self.p})"
 
+    def _with_supply(self) -> "Instance":
+        """The same data and digest, with c_ij + supply_cost_i · demand_j as its costs."""
+        if "supply_cost" not in self.sites:
+            return self
+        self._check_columns(["supply_cost"])
+        matrix = np.outer(self.sites["supply_cost"], self.customers["demand"])
+        matrix += self.costs
+        matrix.flags.writeable = False
+        return self._twin(costs=matrix, _cost_table=matrix, rate=None, sha256=self.sha256)
+
+    def _distances(self, sites: Indices, customers: Indices) -> Floats | None:
+        """From `sites[k]` to `customers[k]`, detour included; the two broadcast. None if distances are unknown."""
+        if self._distance_table is not None:
+            return self._distance_table[sites, customers]
+        axes = shared_axes(self.sites, self.customers)
+        return paired_distances(self.sites, self.customers, axes, sites, customers) * self.detour if axes else None
+
+    def _check_columns(self, names: Iterable[str]) -> None:
+        """Raise InputError for bad values in claimable site columns that the model is about to use."""
+        used = {name: self.sites[name] for name in names if name in self.sites}
+        if faults := validation.column_faults("site", self.site_ids, used):
+            raise InputError(*faults)
+
+    def _straight_distances(self) -> Floats:
+        axes = shared_axes(self.sites, self.customers)
+        assert axes is not None
+        distances = distance_matrix(self.sites, self.customers, axes)
+        if self.detour != 1:
+            distances *= self.detour
+        return distances
+
+    def _priced(self, distances: Floats) -> Floats:
+        """Turn distances into costs, in place. A forbidden pair stays so, even for a customer without demand."""
+        assert self.rate is not None
+        weights = self.rate * self.customers["demand"]
+        if weights.all():
+            distances *= weights
+        else:
+            np.multiply(distances, weights, out=distances, where=np.isfinite(distances))
+        distances.flags.writeable = False
+        return distances
+
+    def _twin(self, **attributes: Any) -> "Instance":
+        """A copy that is neither checked nor computed again."""
+        twin = object.__new__(Instance)
+        twin.__dict__.update(self.__dict__, **attributes)
+        return twin
+
     def _arguments(self) -> dict[str, Any]:
-        same = ("p", "site_ids", "customer_ids", "rate", "name", "notes")
+        same = ("p", "site_ids", "customer_ids", "rate", "name", "notes", "warnings", "max_distance", "detour")
         return {key: getattr(self, key) for key in same} | {
-            "costs": self.costs if self.rate is None else None,
+            "costs": self._cost_table,
+            "distances": self._distance_table,
             "sites": dict(self.sites),
             "customers": dict(self.customers),
+            "suppliers": self._supply and self._supply.as_argument(),
+            "inbound_rate": self._supply and self._supply.inbound_rate,
         }
 
-    def _faults(self, matrix: Floats | None) -> list[str]:
+    def _outdated_by(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """What `replace` leaves behind: distances between other places, and suppliers of another supply_cost."""
+        outdated: dict[str, Any] = {}
+        if changes.keys() & {"site_ids", "customer_ids"} or changes.get("costs", ()) is None:
+            outdated["distances"] = None
+        sites = dict(changes.get("sites", self.sites)) if self._supply else {}
+        same_supply = np.array_equal(sites.get("supply_cost", ()), self.sites.get("supply_cost", ()))
+        if self._supply and (changes.get("suppliers", ()) is None or not same_supply):
+            outdated |= {"suppliers": None, "inbound_rate": None}
+        return outdated
+
+    def _check(self, matrices: Mapping[str, Floats]) -> None:
         faults = []
-        for kind, ids, table in (
-            ("site", self.site_ids, self.sites),
-            ("customer", self.customer_ids, self.customers),
-        ):
-            repeated = [(name, count) for name, count in Counter(ids).items() if count > 1]
-            faults += [f'duplicate {kind} id: "{name}" appears {count} times' for name, count in repeated]
-            for column, values in table.items():
-                for row in np.flatnonzero(invalid_values(column, values))[:_MOST_REPORTED]:
-                    faults.append(f'{kind} "{ids[row]}", {column}: {why_invalid(column, values[row])}')
-        if matrix is None or 0 <= matrix.min() <= matrix.max() <= LARGEST_VALUE:
-            return faults
-        for site, values in zip(self.site_ids, matrix, strict=True):
-            for row in np.flatnonzero(invalid_values("costs", values))[: max(0, _MOST_REPORTED - len(faults))]:
-                place = f'costs, site "{site}", customer "{self.customer_ids[row]}"'
-                faults.append(f"{place}: {why_invalid('costs', values[row])}")
-        return faults
-
-
-def _or_empty(table: Mapping[str, ArrayLike] | None) -> Mapping[str, ArrayLike]:
-    return {} if table is None else table
-
-
-def _checked_rate(rate: float | None) -> float:
-    value = _numbers("rate", 1.0 if rate is None else rate)
-    if value.ndim or invalid_values("demand", value):
-        raise InputError(f"rate must be one finite number, 0 or more, not {rate!r}")
-    return float(value)
-
-
-def _numbers(column: str, values: ArrayLike) -> Floats:
-    """A read-only float array. One that is so already is shared, which spares a copy of a large matrix."""
-    try:
-        frozen = isinstance(values, np.ndarray) and not values.flags.writeable and values.flags.owndata
-        array = np.array(values, dtype=np.float64, order="C", copy=None if frozen else True)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"{column} must hold numbers only, in rows of equal length: {error}") from error
-    array.flags.writeable = False
-    return array
-
-
-def _shape(
-    matrix: Floats | None, sites: Mapping[str, Floats], customers: Mapping[str, Floats], rate: float | None
-) -> tuple[int, int]:
-    if matrix is not None:
-        if rate is not None:
-            raise InputError("give either costs or a rate for coordinates, not both")
-        if matrix.ndim != 2:
-            raise InputError(f"costs must be a matrix with one row per site, but its shape is {matrix.shape}")
-        n_sites, n_customers = matrix.shape
-    elif axes := shared_axes(sites, customers):
-        n_sites, n_customers = sites[axes[0]].size, customers[axes[0]].size
-    else:
-        raise InputError("there are no costs: give a matrix, or x and y (or lat and lon) on sites and customers")
-    check_size(n_sites, n_customers)
-    return n_sites, n_customers
-
-
-def _add_default_columns(sites: dict[str, Floats], customers: dict[str, Floats]) -> None:
-    sites.setdefault("fixed_cost", np.array(0.0))
-    if "demand" in customers:
-        return
-    products = [values for column, values in customers.items() if base_name(column) == "demand"]
-    if len({values.shape for values in products} - {()}) > 1:
-        raise InputError("the products' demand columns differ in length")
-    if not products and has_inventory_columns(sites):
-        raise InputError('the sites have inventory columns, so the customers need a "demand" column')
-    customers["demand"] = np.asarray(sum(products) if products else 1.0)
-
-
-def _ids(kind: str, given: Iterable[object] | None, count: int) -> tuple[str, ...]:
-    ids: Sequence[str] = [str(name) for name in (range(1, count + 1) if given is None else given)]
-    if len(ids) != count:
-        raise InputError(f"there are {len(ids)} {kind} ids for {count} {kind}s (costs has one row per site)")
-    return tuple(ids)
-
-
-def _table(kind: str, columns: Mapping[str, Floats], count: int) -> Mapping[str, Floats]:
-    table = {}
-    for column, values in columns.items():
-        if values.shape not in ((), (count,)):
-            raise InputError(f"{column} has {values.size} values for {count} {kind}s (costs has one row per site)")
-        table[column] = _numbers(column, np.broadcast_to(values, count))
-    return MappingProxyType(table)
+        for kind, ids, table in (("site", self.site_ids, self.sites), ("customer", self.customer_ids, self.customers)):
+            fixed = {key: values for key, values in table.items() if base_name(key) not in CLAIMABLE_COLUMNS}
+            faults += validation.id_faults(kind, ids) + validation.column_faults(kind, ids, fixed)
+        for name, matrix in matrices.items():
+            faults += validation.matrix_faults(name, matrix, self.site_ids, self.customer_ids)
+        has_lines = shared_axes(self.sites, self.customers) is not None
+        if self.max_distance is not None and not has_lines and "distances" not in matrices:
+            faults.append(
+                "--max-distance needs distances, and here there are only costs: add --distances TABLE, or x and y "
+                "(or lat and lon) on sites and customers"
+            )
+        if self.detour != 1 and not self._supply and ("distances" in matrices or not has_lines):
+            faults.append("--detour lengthens straight lines between coordinates, and none is used here; leave it out")
+        if faults:
+            raise InputError(*faults)

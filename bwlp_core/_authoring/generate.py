@@ -1,16 +1,17 @@
 """Random instances by the recipe of the thesis."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from bwlp_core._api.arrays import Floats
 from bwlp_core._api.columns import INVENTORY_COLUMNS, base_name
-from bwlp_core._api.counts import checked_p
+from bwlp_core._api.counts import Count, allowed_sizes, checked_count
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.size import check_size
+from bwlp_core._api.validation import amount
 
 _RECIPE = {
     "handling_cost": (80, 2650),
@@ -32,54 +33,68 @@ def generate(
     n_customers: int | None = None,
     *,
     base: Instance | None = None,
-    p: int | None = None,
+    p: Count | None = None,
     seed: int = 0,
     stochastic: bool = False,
     products: Sequence[str] = (),
     inventory_share: float = 0.15,
     name: str | None = None,
+    capacity_ratio: float | None = None,
 ) -> Instance:
     """Draw inventory data by the thesis's recipe, for random points in a square or on top of `base`.
 
     Args:
         n_sites: How many random points are sites, 50 by default. Likewise `n_customers`, 200 by default.
         base: An instance whose ids, demand, fixed costs and costs are kept.
-        p: By default the base's, or else the square root of the number of sites.
+        p: By default the base's, or else the square root of the number of sites. Where p is a range or
+            "auto", the data is scaled for the allowed number that is nearest to that root.
         seed: The same arguments and seed give the same instance.
         stochastic: Add `demand_std` and `lead_time`.
         products: Names of products, among which the demand is split; each gets its own inventory columns.
         inventory_share: Roughly what part of a good network's cost is inventory, for random points.
+        capacity_ratio: Add equal throughput capacities that give p sites this many times the total demand.
     """
     _check_arguments(seed, products, inventory_share)
+    if not isinstance(base, Instance | None):
+        raise InputError(f"base must be an Instance, such as load(FILE) gives, not {type(base).__name__}")
     if base is not None and (n_sites, n_customers) != (None, None):
         raise InputError("give either an instance to build on or the numbers of sites and customers, not both")
     shape = (base.n_sites, base.n_customers) if base else (_or(n_sites, 50), _or(n_customers, 200))
     check_size(*shape)
-    p = checked_p(_or(p, (base.p if base else None) or round(math.sqrt(shape[0]))), shape[0])
+    root = round(math.sqrt(shape[0]))
+    p = checked_count((base and base.p) or root if p is None else p, shape[0])
+    sizes = allowed_sizes(p, shape[0])
+    n_open = min(max(root, sizes[0]), sizes[-1])
     places, inventory, uncertainty, mix = np.random.default_rng(seed).spawn(4)
     title = f"{base.name if base else 'random'}-{shape[0]}x{shape[1]}-seed{seed}"
-    base = base or _random_points(places, shape, p, inventory_share)
+    base = base or _random_points(places, shape, n_open, inventory_share)
     sites = {key: values for key, values in base.sites.items() if base_name(key) not in (*INVENTORY_COLUMNS, "volume")}
     customers = {key: values for key, values in base.customers.items() if not key.startswith("demand:")}
     sites |= _inventory(inventory, shape[0])
     if stochastic:
-        customers["demand_std"], sites["lead_time"] = _uncertainty(uncertainty, customers["demand"], shape[0], p)
+        customers["demand_std"], sites["lead_time"] = _uncertainty(uncertainty, customers["demand"], shape[0], n_open)
     if products:
         _add_products(mix, sites, customers, products)
+    if capacity_ratio is not None:
+        total = amount("the capacity ratio", capacity_ratio, least=0.001) * base.customers["demand"].sum()
+        sites["throughput_capacity"] = np.full(shape[0], total / n_open)
     notes = [*base.notes, f"The inventory data is drawn at random by the thesis's recipe, with seed {seed}."]
     return base.replace(sites=sites, customers=customers, p=p, name=name or title, notes=notes)
 
 
 def _or(given: int | None, default: int) -> int:
-    return default if given is None else given
+    if not isinstance(given, int | np.integer | None):
+        raise InputError(f"the numbers of sites and customers must be whole numbers, not {given!r}")
+    return default if given is None else int(given)
 
 
 def _check_arguments(seed: int, products: Sequence[str], inventory_share: float) -> None:
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r}")
-    if isinstance(products, str) or not all(products) or len(set(products)) < len(products):
+    named = isinstance(products, Collection) and all(name and isinstance(name, str | int) for name in products)
+    if isinstance(products, str) or not named or len(set(products)) < len(products):
         raise InputError(f"products must be a list of different names, not {products!r}")
-    if not 0.001 <= inventory_share < 1:
+    if not 0.001 <= amount("the inventory share", inventory_share) < 1:
         raise InputError(f"the inventory share must be from 0.001 to below 1, not {inventory_share}")
 
 

@@ -5,12 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from bwlp_core._api.arrays import Floats
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.files import write_atomically, writing_to
 from bwlp_core._api.instance import Instance
-from bwlp_core._api.instance_json.writer import plain_rows, plain_values
+from bwlp_core._api.instance_json import writer
+from bwlp_core._api.labels import headers
 from bwlp_core._api.remarks import lasting
-from bwlp_core._input import headers
 from bwlp_core._input.cells.grid import check_cells
 from bwlp_core._input.cells.sources import TABLE_SUFFIXES
 from bwlp_core._output.sheets import Rows, write_csv, write_xlsx
@@ -32,24 +33,22 @@ def save(instance: Instance, path: str | os.PathLike[str]) -> None:
         )
 
 
-def _cost_rows(instance: Instance) -> Iterator[Sequence[Any]]:
+def _matrix_rows(instance: Instance, matrix: Floats) -> Iterator[Sequence[Any]]:
     """Customers run down the side, since a sheet has far more rows than columns."""
     yield ["customer \\ site", *instance.site_ids]
-    for customer, costs in zip(instance.customer_ids, instance.costs.T, strict=True):
-        yield [customer, *plain_values(costs, "forbidden")]
+    for customer, values in zip(instance.customer_ids, matrix.T, strict=True):
+        yield [customer, *writer.plain_values(values, "forbidden")]
 
 
 def _tables(instance: Instance, path: object) -> dict[str, Rows]:
-    settings = [("setting", "value"), ("name", instance.name), ("p", instance.p)]
     tables: dict[str, Rows] = {
-        "sites": plain_rows(instance.site_ids, instance.sites, "unlimited"),
-        "customers": plain_rows(instance.customer_ids, instance.customers, "unlimited"),
+        role: writer.plain_rows(*table, "unlimited") for role, table in writer.tables(instance).items()
     }
-    if instance.rate is None:
+    for role, matrix in writer.matrices(instance).items():
         check_cells(str(path), (instance.n_sites + 1) * (instance.n_customers + 1))
-        tables["costs"] = _cost_rows(instance)
-    rate = [] if instance.rate is None else [("rate", instance.rate)]
-    return tables | {"settings": [*settings, *rate, *(("note", note) for note in lasting(instance.notes))]}
+        tables[role] = _matrix_rows(instance, matrix)
+    settings = {"setting": "value", "name": instance.name, "p": None} | writer.settings(instance)
+    return tables | {"settings": [*settings.items(), *(("note", note) for note in lasting(instance.notes))]}
 
 
 def _write_folder(folder: Path, tables: Mapping[str, Rows]) -> None:

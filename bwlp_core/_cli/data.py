@@ -60,7 +60,7 @@ def check(
         raise _all_of(problems)
     if not scenario.has_inventory:
         print("There are no inventory columns, so this is a plain location problem.")
-    print(f"No problems found in {_summary(instance)}." + " A run will need -p N." * (instance.p is None))
+    print(f"No problems found in {_summary(instance)}." + " A run will need -p N or -p auto." * (instance.p is None))
 
 
 @with_option_groups
@@ -88,16 +88,22 @@ def generate(
     ] = None,
     sites: Annotated[int | None, typer.Option(metavar="N", help="Random sites; 50 by default.")] = None,
     customers: Annotated[int | None, typer.Option(metavar="N", help="Random customers; 200 by default.")] = None,
-    p: Annotated[int | None, typer.Option("-p", metavar="N", help="By default, the square root of the sites.")] = None,
+    p: Annotated[
+        str | None, typer.Option("-p", metavar="N", help="5, 3..8 or auto. By default, the square root of the sites.")
+    ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="The same seed gives the same instance.")] = 0,
     stochastic: Annotated[bool, typer.Option("--stochastic", help="Add demand_std and lead_time.")] = False,
     products: Annotated[str, typer.Option(metavar="NAMES|N", help="Split demand among products: a,b or 2.")] = "",
     inventory_share: Annotated[
         float, typer.Option(metavar="X", help="For random points, roughly inventory's part of the cost.")
     ] = 0.15,
+    capacity_ratio: Annotated[
+        float | None, typer.Option(metavar="X", help="Add equal capacities: p sites can serve X times the demand.")
+    ] = None,
     output: Output = None,
 ) -> None:
     """Draw a random instance by the thesis's recipe, from random points or on top of another instance."""
+    from bwlp_core._api.counts import parse_p
     from bwlp_core._authoring.generate import generate as draw
     from bwlp_core._input.load import load
 
@@ -110,11 +116,12 @@ def generate(
             sites,
             customers,
             base=None if base is None else load(base, registry=registry(ctx)),
-            p=p,
+            p=None if p is None else parse_p(p),
             seed=seed,
             stochastic=stochastic,
             products=[name.strip() for name in products.split(",")] if products else (),
             inventory_share=inventory_share,
+            capacity_ratio=capacity_ratio,
         )
     _write(instance, output)
 
@@ -130,8 +137,10 @@ def _write(instance: "Instance", path: Path | None) -> None:
 
 
 def _summary(instance: "Instance") -> str:
+    from bwlp_core._api.counts import p_as_json
+
     sizes = f"{counted(instance.n_sites, 'site')}, {counted(instance.n_customers, 'customer')}"
-    sizes += f", p = {instance.p}" * bool(instance.p)
+    sizes += f", p = {p_as_json(instance.p)}" if instance.p else ""
     return f'"{printable(instance.name)}" ({sizes})'
 
 

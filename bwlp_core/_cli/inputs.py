@@ -11,11 +11,11 @@ if TYPE_CHECKING:
     from bwlp_core._engine.registry import Registry
 
 
-def _data(flag: str, metavar: str, text: str) -> Any:
+def _data(flag: str, metavar: str | None, text: str) -> Any:
     return typer.Option(flag, metavar=metavar, help=text, rich_help_panel="Data", show_default=False)
 
 
-def _reading(flag: str, metavar: str, text: str) -> Any:
+def _reading(flag: str, metavar: str | None, text: str) -> Any:
     return typer.Option(flag, metavar=metavar, help=text, rich_help_panel="How to read it", show_default=False)
 
 
@@ -35,6 +35,11 @@ class InputOptions:
     costs: Annotated[Path | None, _data("--costs", "TABLE", "The cost of serving a customer's whole demand.")] = None
     distances: Annotated[Path | None, _data("--distances", "TABLE", "Cost is rate × demand × distance.")] = None
     rate: Annotated[float | None, _data("--rate", "X", "Cost per unit of demand and distance; 1 by default.")] = None
+    detour: Annotated[float | None, _data("--detour", "F", "The factor from straight line to road.")] = None
+    max_distance: Annotated[float | None, _data("--max-distance", "X", "Forbid pairs that are farther apart.")] = None
+    suppliers: Annotated[Path | None, _data("--suppliers", "TABLE", "Where sites buy, at a unit price.")] = None
+    inbound_rate: Annotated[float | None, _data("--inbound-rate", "X", "Like --rate, from supplier to site.")] = None
+    capacitated: Annotated[bool | None, _data("--capacitated", None, "Use an OR-Library file's capacities.")] = None
     default: Annotated[list[str] | None, _data("--default", "NAME=VALUE", "Fill a column that is absent.")] = None
     forbid: Annotated[list[str] | None, _data("--forbid", "SITE:CUSTOMER", "Forbid a pair.")] = None
     column: Annotated[list[str] | None, _reading("--column", "NAME=HEADER", "Take a column from this header.")] = None
@@ -44,7 +49,8 @@ class InputOptions:
     matrix_rows: Annotated[str | None, _reading("--matrix-rows", "sites|customers", "What a matrix's rows are.")] = None
     encoding: Annotated[str | None, _reading("--encoding", "NAME", "The code page of files not in Unicode.")] = None
     format: Annotated[str | None, _reading("--format", "NAME", "The format of INSTANCE, if not recognised.")] = None
-    rounding: Annotated[str | None, _reading("--rounding", "floor|nearest", "Round TSPLIB distances.")] = None
+    rounding: Annotated[str | None, _reading("--rounding", "floor|ceil|nearest", "Round TSPLIB distances.")] = None
+    strict: Annotated[bool | None, _reading("--strict", None, "Make every doubt about the data an error.")] = None
 
     def arguments(self) -> dict[str, Any]:
         """The same choices as keyword arguments of `load`."""

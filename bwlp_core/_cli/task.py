@@ -10,6 +10,7 @@ import typer
 from bwlp_core._api.errors import InfeasibleError, PluginError
 from bwlp_core._api.geometry import shared_axes
 from bwlp_core._api.instance import Instance
+from bwlp_core._api.labels.headers import table_meaning
 from bwlp_core._api.result import Result
 from bwlp_core._api.sweep import Sweep
 from bwlp_core._cli import context, delivery
@@ -17,7 +18,6 @@ from bwlp_core._cli.inputs import InputOptions
 from bwlp_core._cli.messages import say
 from bwlp_core._cli.options import ModelOptions, OutputOptions
 from bwlp_core._cli.progress import Display
-from bwlp_core._input.headers import table_meaning
 from bwlp_core._output import writers
 
 Solver = Callable[[Instance, dict[str, Any], Display], Result | Sweep]
@@ -38,6 +38,8 @@ def carry_out(
             writers.check_axes(path, shared_axes(instance.sites, instance.customers))
         for note in instance.notes if output.as_json else ():  # otherwise the summary has them
             say(note)
+        for warning in instance.warnings if output.as_json else ():
+            say(warning, "Warning")
         reading_seconds = time.perf_counter() - shared.started
         try:
             answer = solver(instance, arguments, display)

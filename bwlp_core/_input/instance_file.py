@@ -42,10 +42,13 @@ def unrecognised(source: Source, registry: Registry) -> InputError:
     )
 
 
-def read_instance(source: Source, kind: type[Format], rounding: str | None) -> Instance:
+def read_instance(source: Source, kind: type[Format], rounding: str | None, capacitated: bool) -> Instance:
     if rounding is not None and "rounding" not in kind.model_fields:
         raise InputError(f"--rounding does not apply to {source.path}, which is in {title(kind)}")
-    reader = build(kind, {} if rounding is None else {"rounding": rounding})
+    options: dict[str, object] = {} if rounding is None else {"rounding": rounding}
+    if capacitated and "capacitated" in kind.model_fields:
+        options["capacitated"] = True
+    reader = build(kind, options)
     with in_file(source.path), blame(f"{title(kind)}, reading {source.path},"):
         reader.prepare()
         instance = reader.read(source)

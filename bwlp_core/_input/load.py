@@ -19,6 +19,11 @@ def load(
     distances: File | None = None,
     rate: float | None = None,
     p: Count | None = None,
+    detour: float | None = None,
+    max_distance: float | None = None,
+    suppliers: File | None = None,
+    inbound_rate: float | None = None,
+    capacitated: bool = False,
     columns: Mapping[str, str] | None = None,
     defaults: Mapping[str, float | str] | None = None,
     ignore: Iterable[str] = (),
@@ -29,6 +34,7 @@ def load(
     encoding: str | None = None,
     format: str | None = None,
     rounding: str | None = None,
+    strict: bool = False,
     registry: Registry | None = None,
 ) -> Instance:
     """Read an instance from a file, from tables, or from both. With neither, return the built-in example.
@@ -42,6 +48,11 @@ def load(
         distances: The same, to be multiplied by `rate` and demand.
         rate: The cost per unit of demand and of distance, 1 by default.
         p: How many warehouses to open, in place of the file's own p.
+        detour: The factor from a straight line between coordinates to the road.
+        max_distance: A pair that is farther apart is forbidden.
+        suppliers: A table with coordinates and an optional unit `price`. Each site buys from the cheapest delivered.
+        inbound_rate: The cost per unit and distance from a supplier to a site.
+        capacitated: Read an OR-Library file's capacities, as `throughput_capacity`.
         columns: The header to take each column from, as in {"demand": "POP2000"}.
         defaults: Values for columns that are absent and cells that are blank.
         ignore: Headers to leave out.
@@ -51,7 +62,8 @@ def load(
         matrix_rows: "sites" or "customers", where the ids do not tell.
         encoding: The code page of files that are not Unicode.
         format: The name of a format, to skip recognition.
-        rounding: "floor" or "nearest", for the distances of TSPLIB files.
+        rounding: "floor", "ceil" or "nearest", for the distances of TSPLIB files.
+        strict: Refuse doubtful data, instead of reading it with `warnings`.
         registry: Where formats are looked up; by default, among the installed plugins.
 
     Raises:

@@ -7,12 +7,12 @@ from itertools import islice
 from typing import NamedTuple
 
 from bwlp_core._api.errors import InputError
+from bwlp_core._api.labels import headers
 from bwlp_core._api.messages import did_you_mean
-from bwlp_core._input import headers
 from bwlp_core._input.text import checked_encoding
 
 _MOST_OF_A_KIND = 100
-TABLES = ("sites", "customers", "costs", "distances")
+TABLES = ("sites", "customers", "costs", "distances", "suppliers")
 
 
 class Target(NamedTuple):
@@ -28,7 +28,7 @@ class Target(NamedTuple):
         meant = headers.meaning(column)
         if meant == "capacity":
             raise InputError(
-                f'"{column}" may be storage or a limit on demand served: for storage, write storage_capacity'
+                f'"{column}" may be storage or a limit on demand served: write storage_capacity or throughput_capacity'
             )
         return cls(table or None, meant or headers.plain_name(column))
 
@@ -56,6 +56,8 @@ class Reading:
         self.encoding = checked_encoding(encoding)
         self.problems: list[str] = []
         self.notes: list[str] = []
+        self.claimed: set[str] = set()
+        """Columns that may be a plugin's own."""
         self.complete = True
         """False once rows are left out, after which it is no news that an id is missing."""
         self._headers_seen: list[str] = []

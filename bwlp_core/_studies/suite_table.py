@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from bwlp_core._api.errors import InputError
+from bwlp_core._api.labels import headers
 from bwlp_core._api.messages import did_you_mean, listed, log
-from bwlp_core._input import headers
 from bwlp_core._input.cells.grid import ROWS_SEARCHED, Grid, as_id
 from bwlp_core._input.cells.sources import Sources
 from bwlp_core._input.reading import Reading

@@ -1,6 +1,7 @@
 """The built-in file formats."""
 
 from bwlp_core import Format, hookimpl
+from bwlp_plugins.formats._holmberg import Holmberg
 from bwlp_plugins.formats._json import Json
 from bwlp_plugins.formats._orlib import OrLibrary
 from bwlp_plugins.formats._pmed import Pmed
@@ -12,4 +13,4 @@ __all__: list[str] = []
 
 @hookimpl
 def bwlp_formats() -> list[type[Format]]:
-    return [Json, OrLibrary, Pmed, UflLib, Tsplib]
+    return [Json, OrLibrary, Holmberg, Pmed, UflLib, Tsplib]

@@ -2,8 +2,11 @@
 
 import re
 
-from bwlp_core import Format, Instance, Source
+from pydantic import Field
+
+from bwlp_core import Format, InputError, Instance, Source
 from bwlp_plugins.formats._numbers import Numbers, first_line_counts
+from bwlp_plugins.formats._order import order_of
 
 
 class OrLibrary(Format):
@@ -11,23 +14,33 @@ class OrLibrary(Format):
 
     name = "orlib"
 
+    capacitated: bool = Field(default=False, description="Read the capacities, as throughput_capacity.")
+
     def recognises(self, source: Source) -> bool:
-        return len(first_line_counts(source.text)) == 2
+        return order_of(source.text).format == self.name
 
     def read(self, source: Source) -> Instance:
         if len(claimed := first_line_counts(source.text)) == 2:
             self.check_size(*claimed)
-        numbers = Numbers(re.sub("capacity|Capacity|CAPACITY", "0", source.text))
+        text, n_unstated = re.subn("capacity|Capacity|CAPACITY", "0", source.text)
+        numbers = Numbers(text)
         n_sites, n_customers = numbers.counts("sites", "customers")
         self.check_size(n_sites, n_customers)
         start = 2 + 2 * n_sites
         numbers.require(start + n_customers * (1 + n_sites), f"{n_sites:,} sites and {n_customers:,} customers")
         capacity, fixed_cost = numbers.values[2:start].reshape(n_sites, 2).T
         customers = numbers.values[start:].reshape(n_customers, 1 + n_sites)
-        ignored = "The file's capacities limit the demand served, which this model does not; they are ignored."
+        sites, notes = {"fixed_cost": fixed_cost}, []
+        if capacity.any() and self.capacitated:
+            if n_unstated:
+                raise InputError(f'{n_unstated} of {n_sites} sites have the word "capacity" for a number; fill them in')
+            sites["throughput_capacity"] = capacity
+        elif capacity.any():
+            notes.append("The file's capacities limit the demand served, and are ignored without --capacitated.")
         return Instance(
             customers[:, 1:].T,
-            sites={"fixed_cost": fixed_cost},
+            sites=sites,
             customers={"demand": customers[:, 0]},
-            notes=[ignored] if capacity.any() else [],
+            notes=notes,
+            warnings=[] if source.format_given else order_of(source.text).warnings(),
         )

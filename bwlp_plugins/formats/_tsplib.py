@@ -11,6 +11,12 @@ from bwlp_plugins._arrays import Floats
 from bwlp_plugins.formats._numbers import Numbers
 
 _EUCLIDEAN = ("EUC_2D", "CEIL_2D")
+_WORDING = {
+    "none": "not rounded",
+    "floor": "rounded down",
+    "ceil": "rounded up",
+    "nearest": "rounded to the nearest whole number",
+}
 _START = re.compile(r"\s*(NAME|TYPE|COMMENT|DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*:", re.IGNORECASE)
 _FIELD = re.compile(r"^[ \t]*(\w+)[ \t]*:(.*)", re.MULTILINE)
 _SECTION = re.compile(r"^[ \t]*(EOF|[A-Z_]+_SECTION)[ \t:]*$", re.MULTILINE | re.IGNORECASE)
@@ -21,7 +27,9 @@ class Tsplib(Format):
 
     name = "tsplib"
 
-    rounding: Literal["none", "floor", "nearest"] = Field(default="none", description="How distances are rounded.")
+    rounding: Literal["none", "floor", "ceil", "nearest"] = Field(
+        default="none", description="How distances are rounded."
+    )
 
     def recognises(self, source: Source) -> bool:
         return bool(_START.match(source.text))
@@ -38,10 +46,11 @@ class Tsplib(Format):
             raise InputError("NODE_COORD_SECTION must follow the header")
         x, y = _coordinates("\n" * header.count("\n") + sections[1], int(claimed))
         points = {"x": x, "y": y}
-        how = {"none": "not rounded", "floor": "rounded down", "nearest": "rounded to the nearest whole number"}
-        notes = [f"Distances are {how[self.rounding]}; --rounding changes that."]
+        notes = [f"Distances are {_WORDING[self.rounding]}; --rounding changes that."]
+        if kind.upper() == "CEIL_2D" and self.rounding == "none":
+            notes.append("The file's type, CEIL_2D, stands for --rounding ceil.")
         notes += [f"{title} is ignored." for title in sections[2::2] if title.upper() != "EOF"]
-        costs = None if self.rounding == "none" else _rounded_distances(x, y, 0.5 * (self.rounding == "nearest"))
+        costs = None if self.rounding == "none" else _rounded_distances(x, y, self.rounding)
         return Instance(costs, sites=points, customers=points, name=fields.get("NAME") or "instance", notes=notes)
 
 
@@ -55,10 +64,12 @@ def _coordinates(text: str, n_nodes: int) -> Floats:
     return nodes[first, 1:].T.copy()
 
 
-def _rounded_distances(x: Floats, y: Floats, shift: float) -> Floats:
+def _rounded_distances(x: Floats, y: Floats, rounding: str) -> Floats:
+    to_whole = np.ceil if rounding == "ceil" else np.floor
+    shift = 0.5 if rounding == "nearest" else 0.0
     costs = np.empty((len(x), len(x)))
     with np.errstate(over="ignore"):  # the Instance refuses coordinates so large
         for node, row in enumerate(costs):  # by rows, to need no second matrix
-            np.floor(np.sqrt(np.square(x - x[node]) + np.square(y - y[node])) + shift, out=row)
+            to_whole(np.sqrt(np.square(x - x[node]) + np.square(y - y[node])) + shift, out=row)
     costs.flags.writeable = False  # so that the Instance shares it
     return costs

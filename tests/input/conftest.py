@@ -26,7 +26,7 @@ def read(write):
     """`load`, with the content of each file in place of its name."""
 
     def read(instance=None, **options):
-        for role in {"sites", "customers", "costs", "distances"} & options.keys():
+        for role in {"sites", "customers", "costs", "distances", "suppliers"} & options.keys():
             options[role] = write(f"{role}.csv", options[role])
         return load(None if instance is None else write("data.txt", instance), **options)
 

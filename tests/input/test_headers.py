@@ -3,7 +3,7 @@
 import pytest
 
 from bwlp_core import InputError, load, solve
-from bwlp_core._input.headers import meaning
+from bwlp_core._api.labels.headers import meaning
 
 
 @pytest.mark.parametrize(

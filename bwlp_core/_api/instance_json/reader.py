@@ -11,17 +11,26 @@ from typing import Any
 import numpy as np
 
 from bwlp_core._api.arrays import Floats
+from bwlp_core._api.columns import (
+    CLAIMABLE_COLUMNS,
+    COORDINATES,
+    CUSTOMER_COLUMNS,
+    LIMIT_COLUMNS,
+    SITE_COLUMNS,
+    base_name,
+)
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.instance_json import FORMAT, VERSION
 from bwlp_core._api.size import check_size
+from bwlp_core._api.supply import SUPPLIER_COLUMNS
 
 _MOST_LEVELS = 32
 _MOST_REPORTED = 100
-_KEYS = ("format", "version", "name", "notes", "p", "rate", "sites", "customers", "costs")
-_LIMITS = ("max_backorders", "storage_capacity")
-_COSTS = ("fixed_cost", "handling_cost", "order_cost", "holding_cost", "backorder_cost", "backorder_time_cost")
-_COLUMNS = (*_COSTS, *_LIMITS, "lead_time", "volume", "demand", "demand_std", "x", "y", "lat", "lon")
+_NUMBERS = ("rate", "max_distance", "detour", "inbound_rate")
+_KEYS = ("format", "version", "name", "notes", "p", "sites", "customers", "suppliers", "costs", "distances", *_NUMBERS)
+_COLUMNS = (*SITE_COLUMNS, *CUSTOMER_COLUMNS, *COORDINATES)
+_KNOWN = {"sites": _COLUMNS, "customers": set(_COLUMNS) - set(CLAIMABLE_COLUMNS), "suppliers": SUPPLIER_COLUMNS}
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 
 
@@ -32,7 +41,7 @@ def read_json(text: str) -> Instance:
     site_ids, sites = reader.table("sites")
     customer_ids, customers = reader.table("customers")
     check_size(len(site_ids), len(customer_ids))
-    costs = reader.costs(site_ids, customer_ids)
+    costs, distances = (reader.matrix(key, site_ids, customer_ids) for key in ("costs", "distances"))
     try:
         instance = Instance(
             costs,
@@ -41,8 +50,10 @@ def read_json(text: str) -> Instance:
             site_ids=site_ids,
             customer_ids=customer_ids,
             p=reader.p(),
-            rate=reader.rate(costs is None),
             name=reader.text("name", document.get("name") or "instance"),
+            distances=distances,
+            suppliers=reader.suppliers(),
+            **reader.numbers(),
             notes=reader.notes,
         )
     except InputError as error:
@@ -113,12 +124,21 @@ class _Reader:
         p = self.document.get("p")
         return int(p) if isinstance(p, float) and p.is_integer() else p
 
-    def rate(self, needed: bool) -> float | None:
-        if (rate := self.document.get("rate")) is not None:
-            return self._number("rate", rate)
-        if needed:
+    def numbers(self) -> dict[str, Any]:
+        given = {key: self._number(key, self.document[key]) for key in _NUMBERS if self.document.get(key) is not None}
+        if "rate" not in given and self.document.get("costs") is None:
             self.notes.append('There is no "rate": a unit of demand costs 1 per unit of distance.')
-        return None
+        return given
+
+    def suppliers(self) -> dict[str, Any] | None:
+        """They count only beside an inbound rate."""
+        if self.document.get("suppliers") is None:
+            return None
+        if self.document.get("inbound_rate") is None:
+            self.notes.append('The key "suppliers" is ignored, as there is no "inbound_rate".')
+            return None
+        ids, columns = self.table("suppliers")
+        return {"id": ids} | {key: values for key, values in columns.items() if key in SUPPLIER_COLUMNS}
 
     def text(self, place: str, value: Any) -> str:
         if type(value) not in (str, int) or not str(value).strip() or re.search("[\ud800-\udfff]", str(value)):
@@ -133,13 +153,14 @@ class _Reader:
         ids = [self.text(f"{key}, entry {n}, id", row.get("id")) for n, row in enumerate(rows, 1)]
         columns = {}
         for column, count in Counter(column for row in rows for column in row if column != "id").items():
-            if column.partition(":")[0] in _COLUMNS:
+            if base_name(column) in _KNOWN[key]:
                 places = (f'{key[:-1]} "{name}", {column}' for name in ids)
                 columns[column] = [self._cell(place, row, column) for place, row in zip(places, rows, strict=True)]
             elif key == "sites" and column == "capacity":
                 self._fault(
                     '"capacity" may be storage or a limit on demand served. If it is the most stock that a site '
-                    'can hold, call it "storage_capacity"; this model has no limit on demand served'
+                    'can hold, call it "storage_capacity". If it is the most demand that a site can serve, call it '
+                    '"throughput_capacity"'
                 )
             elif count == len(rows) and all(_is_number(row[column]) for row in rows):
                 columns[column] = [row[column] for row in rows]
@@ -150,37 +171,39 @@ class _Reader:
                     f'"{column}" of the {key} is not all numbers, and is ignored.{_guess(column, _COLUMNS)}'
                 )
         needed, assumed = ("fixed_cost", 0) if key == "sites" else ("demand", 1)
-        if not any(column.partition(":")[0] == needed for column in columns):
+        if key != "suppliers" and needed not in map(base_name, columns):
             self.notes.append(f"The {key} have no {needed}: it is taken as {assumed}.")
         return ids, columns
 
-    def costs(self, site_ids: list[str], customer_ids: list[str]) -> Floats | None:
-        if (rows := self.document.get("costs")) is None:
+    def matrix(self, key: str, site_ids: list[str], customer_ids: list[str]) -> Floats | None:
+        if (rows := self.document.get(key)) is None:
             return None
         shape = len(site_ids), len(customer_ids)
         if not (isinstance(rows, list) and len(rows) == shape[0]):
             found = f"{len(rows)} rows" if isinstance(rows, list) else _shown(rows)
-            raise InputError(*self.problems, f'"costs" needs one row for each of {shape[0]} sites, not {found}')
+            raise InputError(*self.problems, f'"{key}" needs one row for each of {shape[0]} sites, not {found}')
         costs = np.zeros(shape)
         for site, row, values in zip(site_ids, rows, costs, strict=True):
             if not (isinstance(row, list) and len(row) == shape[1]):
                 found = str(len(row)) if isinstance(row, list) else _shown(row)
-                self._fault(f'costs, site "{site}": the row needs {shape[1]} values, one per customer, not {found}')
+                self._fault(f'{key}, site "{site}": the row needs {shape[1]} values, one per customer, not {found}')
             elif set(map(type, row)) <= {int, float} and _is_number(max(map(abs, row))):
                 values[:] = row
             else:
                 values[:] = [
-                    math.inf if value is None else self._number(f'costs, site "{site}", customer "{customer}"', value)
+                    math.inf if value is None else self._number(f'{key}, site "{site}", customer "{customer}"', value)
                     for customer, value in zip(customer_ids, row, strict=True)
                 ]
         costs.flags.writeable = False
         return costs
 
     def _cell(self, place: str, row: dict[str, Any], column: str) -> float:
+        if column not in row and column == "throughput_capacity":
+            return math.inf
         if column not in row:
             self._fault(f"{place}: it is missing, though other entries have it")
             return 1.0
-        no_limit = row[column] is None and column.partition(":")[0] in _LIMITS
+        no_limit = row[column] is None and base_name(column) in LIMIT_COLUMNS
         return math.inf if no_limit else self._number(place, row[column])
 
     def _number(self, place: str, value: Any) -> float:

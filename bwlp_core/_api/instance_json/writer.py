@@ -9,6 +9,7 @@ import numpy as np
 
 from bwlp_core._api.arrays import Floats
 from bwlp_core._api.columns import LIMIT_COLUMNS, base_name
+from bwlp_core._api.counts import p_as_json
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.instance_json import FORMAT, VERSION
@@ -20,16 +21,39 @@ def write_json(instance: Instance) -> str:
     for column, values in (*instance.sites.items(), *instance.customers.items()):
         if base_name(column) not in LIMIT_COLUMNS and not np.isfinite(values).all():
             raise InputError(f'the column "{column}" has values that are not finite, which JSON cannot hold')
-    heading = {"format": FORMAT, "version": VERSION, "name": instance.name, "p": instance.p, "rate": instance.rate}
-    lists = {
-        "notes": lasting(instance.notes),
-        "sites": _entries(instance.site_ids, instance.sites),
-        "customers": _entries(instance.customer_ids, instance.customers),
-        "costs": (plain_values(row, None) for row in instance.costs) if instance.rate is None else (),
-    }
-    parts = [f'"{key}": {_dumps(value)}' for key, value in heading.items() if value is not None]
+    heading = {"format": FORMAT, "version": VERSION} | settings(instance)
+    lists: dict[str, Any] = {"notes": lasting(instance.notes)}
+    lists |= {role: _entries(*table) for role, table in tables(instance).items()}
+    lists |= {role: (plain_values(row, None) for row in matrix) for role, matrix in matrices(instance).items()}
+    parts = [f'"{key}": {_dumps(value)}' for key, value in heading.items()]
     parts += [f'"{key}": [\n  ' + ",\n  ".join(map(_dumps, items)) + "\n ]" for key, items in lists.items() if items]
     return "{\n " + ",\n ".join(parts) + "\n}\n"
+
+
+def settings(instance: Instance) -> dict[str, Any]:
+    """The single values that a file of any kind must hold."""
+    values = {
+        "name": instance.name,
+        "p": instance.p and p_as_json(instance.p),
+        "rate": instance.rate,
+        "max_distance": instance.max_distance,
+        "detour": None if instance.detour == 1 else instance.detour,
+        "inbound_rate": instance._supply and instance._supply.inbound_rate,
+    }
+    return {key: value for key, value in values.items() if value is not None}
+
+
+def tables(instance: Instance) -> dict[str, tuple[tuple[str, ...], Mapping[str, Floats]]]:
+    """The ids and columns of each table."""
+    every = {"sites": (instance.site_ids, instance.sites), "customers": (instance.customer_ids, instance.customers)}
+    if instance._supply:
+        every["suppliers"] = instance._supply.ids, instance._supply.columns
+    return every
+
+
+def matrices(instance: Instance) -> dict[str, Floats]:
+    given = {"costs": instance._cost_table, "distances": instance._distance_table}
+    return {role: matrix for role, matrix in given.items() if matrix is not None}
 
 
 def _dumps(value: Any) -> str:

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from bwlp_core._api.errors import InputError
+from bwlp_core._api.labels import headers
 from bwlp_core._api.messages import did_you_mean, listed
-from bwlp_core._input import headers
 from bwlp_core._input.cells.grid import ROWS_SEARCHED, Grid, parse_csv
 from bwlp_core._input.cells.workbook import Workbook, is_workbook
 from bwlp_core._input.reading import Reading

@@ -2,23 +2,26 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from bwlp_core._api.arrays import Floats
-from bwlp_core._api.columns import CUSTOMER_COLUMNS, SITE_COLUMNS, base_name, has_inventory_columns
+from bwlp_core._api.columns import CLAIMABLE_COLUMNS, CUSTOMER_COLUMNS, SITE_COLUMNS, base_name, has_inventory_columns
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.geometry import shared_axes
 from bwlp_core._api.instance import Instance
+from bwlp_core._api.instance_json import writer
+from bwlp_core._api.labels import headers
 from bwlp_core._api.messages import did_you_mean, listed
-from bwlp_core._input import headers
+from bwlp_core._api.supply import SUPPLIER_COLUMNS
 from bwlp_core._input.cells.grid import loose_id
 from bwlp_core._input.joining.matching import match
 from bwlp_core._input.reading import Reading, shown
 from bwlp_core._input.tables.numbers import parse_one
 from bwlp_core._input.tables.table import Table
 
-_FOREIGN = {"sites": CUSTOMER_COLUMNS, "customers": SITE_COLUMNS}
+_FOREIGN = {"sites": CUSTOMER_COLUMNS, "customers": set(SITE_COLUMNS) - set(CLAIMABLE_COLUMNS)}
 
 
 @dataclass
@@ -63,7 +66,8 @@ class Side:
 
     def fill_defaults(self, reading: Reading) -> None:
         for table, column in reading.defaults:
-            applies = table == self.role or (table is None and base_name(column) not in _FOREIGN[self.role])
+            others = SITE_COLUMNS if self.role == "customers" else CUSTOMER_COLUMNS
+            applies = table == self.role or (table is None and base_name(column) not in others)
             if applies and column not in self.columns:
                 self.columns[column] = self._filled(column, reading)
                 reading.notes.append(f"{column} is {shown(self.columns[column][0])} for all {self.role}, by --default.")
@@ -79,24 +83,19 @@ class Side:
 class Draft:
     sites: Side = field(default_factory=lambda: Side("sites"))
     customers: Side = field(default_factory=lambda: Side("customers"))
+    suppliers: Side = field(default_factory=lambda: Side("suppliers"))
     costs: Floats | None = None
     distances: Floats | None = None
-    rate: float | None = None
-    p: int | None = None
-    name: str = "instance"
+    settings: dict[str, Any] = field(default_factory=dict)
+    """The single values that `Instance` takes."""
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, instance: Instance) -> "Draft":
-        return cls(
-            Side("sites", list(instance.site_ids), dict(instance.sites)),
-            Side("customers", list(instance.customer_ids), dict(instance.customers)),
-            costs=instance.costs if instance.rate is None else None,
-            rate=instance.rate,
-            p=instance.p,
-            name=instance.name,
-            notes=instance.notes,
-        )
+        sides = {role: Side(role, list(ids), dict(columns)) for role, (ids, columns) in writer.tables(instance).items()}
+        given: dict[str, Any] = sides | writer.matrices(instance)
+        return cls(**given, settings=writer.settings(instance), notes=instance.notes, warnings=instance.warnings)
 
     def make_sites_of_customers(self) -> None:
         """Split a table of places that are both. If the sites have ids already, only those places are sites."""
@@ -107,25 +106,30 @@ class Draft:
             self.sites = places.part("sites", chosen)
         self.customers = places.part("customers", places.ids)
 
-    def finish(self, rate: float | None, reading: Reading) -> Instance:
-        """Fill what is absent, saying what is assumed."""
+    def finish(self, options: Mapping[str, Any], reading: Reading) -> Instance:
+        """Fill what is absent, saying what is assumed. The options win over the files' settings."""
         self.sites.fill_defaults(reading)
         self.customers.fill_defaults(reading)
         self._add_demand(reading)
         reading.notes += _assumptions(self.sites.columns, self.sites.unused_headers)
+        settings = {**self.settings, **options}
         if self.costs is None:
-            self._price_distances(rate, reading)
-        elif rate is not None:
+            settings["rate"] = self._rate(settings, reading)
+        elif settings.pop("rate", None) is not None and "rate" in options:
             reading.problems.append("--rate prices distances, but here the costs are given; use --distances for those")
+        supplied = {key: values for key, values in self.suppliers.columns.items() if key in SUPPLIER_COLUMNS}
+        suppliers: dict[str, Any] = {"id": self.suppliers.ids, **supplied}
         return Instance(
             self.costs,
+            distances=self.distances,
             sites=self.sites.columns,
             customers=self.customers.columns,
+            suppliers=suppliers if self.suppliers.ids else None,
             site_ids=self.sites.ids,
             customer_ids=self.customers.ids,
-            rate=self.rate if self.costs is None else None,
-            name=self.name,
             notes=self.notes,
+            warnings=self.warnings,
+            **settings,
         )
 
     def _add_demand(self, reading: Reading) -> None:
@@ -153,7 +157,7 @@ class Draft:
                 f"The customers have no demand column, so each counts as 1; if there is one, {remedy}."
             )
 
-    def _price_distances(self, rate: float | None, reading: Reading) -> None:
+    def _rate(self, settings: Mapping[str, Any], reading: Reading) -> float:
         axes = shared_axes(self.sites.columns, self.customers.columns) if self.distances is None else None
         if self.distances is None and axes is None:
             raise InputError(
@@ -161,20 +165,14 @@ class Draft:
                 f"customers. The sites have {listed(self.sites.columns, 8) or 'no numbers'}, and the customers "
                 f"{listed(self.customers.columns, 8)}"
             )
-        assumed = rate is None and self.rate is None
-        self.rate, fault = parse_one("demand", 1 if assumed else self.rate if rate is None else rate, reading)
+        rate, fault = parse_one("demand", settings.get("rate", 1), reading)
         if fault:
-            raise InputError(f"the rate must be a finite number, 0 or more, not {rate}")
+            raise InputError(f"the rate must be a finite number, 0 or more, not {settings['rate']}")
         measure = "distance" if axes is None else "great-circle km" if "lat" in axes else "distance in x and y"
-        reading.notes.append(
-            f"Serving a customer costs {shown(self.rate)} × demand × {measure}"
-            + ("; --rate changes that." if assumed else ".")
-        )
-        if self.distances is not None:
-            self.costs = self.distances
-            weights = self.rate * self.customers.columns["demand"]
-            np.multiply(self.costs, weights, out=self.costs, where=np.isfinite(self.costs))
-            self.costs.flags.writeable = False
+        detour = f" × {settings['detour']}" if axes and "detour" in settings else ""
+        ending = "." if "rate" in settings else "; --rate changes that."
+        reading.notes.append(f"Serving a customer costs {shown(rate)} × demand × {measure}{detour}{ending}")
+        return rate
 
 
 def _assumptions(sites: Mapping[str, Floats], others: list[str]) -> Iterator[str]:
@@ -200,7 +198,7 @@ def with_forbidden(instance: Instance, pairs: Iterable[str | tuple[object, objec
     for pair in pairs:
         with reading.collecting():
             found.add(_find_pair(pair, sites, customers))
-    costs = instance.costs.copy()
+    costs = (instance.replace(max_distance=None) if instance.max_distance is not None else instance).costs.copy()
     for position in found:
         costs[position] = np.inf
     costs.flags.writeable = False

@@ -8,8 +8,8 @@ import numpy as np
 
 from bwlp_core._api.arrays import Floats, Indices
 from bwlp_core._api.errors import InputError
+from bwlp_core._api.labels import headers
 from bwlp_core._api.messages import did_you_mean, listed
-from bwlp_core._input import headers
 from bwlp_core._input.cells.grid import loose_id
 from bwlp_core._input.reading import Reading
 from bwlp_core._input.tables.pairs import Axis, Pairs

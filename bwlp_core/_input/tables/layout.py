@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from bwlp_core._api.errors import InputError
-from bwlp_core._input import headers
+from bwlp_core._api.labels import headers
 from bwlp_core._input.cells.grid import ROWS_SEARCHED, Grid, as_id
 from bwlp_core._input.reading import Reading
 from bwlp_core._input.tables.numbers import looks_numeric

@@ -11,7 +11,7 @@ import numpy as np
 
 from bwlp_core._api.arrays import Floats
 from bwlp_core._api.columns import LIMIT_COLUMNS, base_name, invalid_values, why_invalid
-from bwlp_core._input import headers
+from bwlp_core._api.labels import headers
 from bwlp_core._input.cells.grid import Grid, SheetNumber
 from bwlp_core._input.reading import Reading
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from bwlp_core._api.arrays import Floats
 from bwlp_core._api.errors import InputError
+from bwlp_core._api.labels import headers
 from bwlp_core._api.messages import listed
 from bwlp_core._api.size import check_size
-from bwlp_core._input import headers
 from bwlp_core._input.cells.grid import ROWS_SEARCHED, Grid, as_id
 from bwlp_core._input.reading import Reading
 from bwlp_core._input.tables import layout

@@ -6,17 +6,25 @@ from typing import NamedTuple
 import numpy as np
 
 from bwlp_core._api.arrays import Floats
-from bwlp_core._api.columns import COORDINATES, CUSTOMER_COLUMNS, LIMIT_COLUMNS, NOT_KEPT, SITE_COLUMNS, base_name
+from bwlp_core._api.columns import (
+    CLAIMABLE_COLUMNS,
+    COORDINATES,
+    CUSTOMER_COLUMNS,
+    LIMIT_COLUMNS,
+    NOT_KEPT,
+    SITE_COLUMNS,
+    base_name,
+)
 from bwlp_core._api.errors import InputError
+from bwlp_core._api.labels import headers
 from bwlp_core._api.messages import listed
-from bwlp_core._input import headers
 from bwlp_core._input.cells.grid import Grid, as_id, loose_id
 from bwlp_core._input.reading import Reading, shown
 from bwlp_core._input.tables import layout
 from bwlp_core._input.tables.numbers import NumberReader, Parsed, looks_numeric, mark_invalid, parse_one
 from bwlp_core._input.tables.places import why_swapped
 
-OWN_COLUMNS = {"sites": SITE_COLUMNS, "customers": CUSTOMER_COLUMNS}
+OWN_COLUMNS = {"sites": SITE_COLUMNS, "customers": CUSTOMER_COLUMNS, "suppliers": ("price",)}
 _MOST_LISTED = 30
 
 
@@ -69,7 +77,10 @@ class _TableReader:
         extras = self._extra_columns(positions)
         cells = {name: self.body.column(position) for name, position in (positions | extras).items()}
         numbers = NumberReader(self.body, self.reading, cells.values())
-        parsed = {name: numbers.parse(name, cells[name], check_range=name in extras) for name in cells}
+        parsed = {
+            name: numbers.parse(name, cells[name], check_range=name in extras and name not in CLAIMABLE_COLUMNS)
+            for name in cells
+        }
         self._refuse_swapped(parsed, positions)
         columns = {name: self._completed(name, position, parsed[name]) for name, position in positions.items()}
         kept = {name: position for name, position in extras.items() if self._is_whole(name, position, parsed[name])}
@@ -100,11 +111,16 @@ class _TableReader:
 
     def _refuse_bare_capacity(self, positions: dict[str, int]) -> None:
         for text in self.free.values():
-            if headers.meaning(text) == "capacity" and "sites" in self.roles and "storage_capacity" not in positions:
+            if (
+                headers.meaning(text) == "capacity"
+                and "sites" in self.roles
+                and not {"storage_capacity", "throughput_capacity"} & positions.keys()
+            ):
                 self.reading.problems.append(
                     f'{self.header_place}: "{text}" may be storage or a limit on demand served. If it is the most '
-                    f'stock that a site can hold, give --column "storage_capacity={text}". If it limits demand '
-                    f'served, which this model does not do, give --ignore "{text}"'
+                    f'stock that a site can hold, give --column "storage_capacity={text}". If it is the most demand '
+                    f'that a site can serve, give --column "throughput_capacity={text}". '
+                    f'If neither, give --ignore "{text}"'
                 )
 
     def _drop_totals(self, positions: dict[str, int]) -> None:
@@ -182,7 +198,8 @@ class _TableReader:
     def _completed(self, name: str, position: int, parsed: Parsed) -> Floats:
         """Report a needed column's faults, and fill its blanks if there is a rule for them."""
         header = self.header_row[position]
-        mark_invalid(name, parsed)
+        if name not in self.reading.claimed:
+            mark_invalid(name, parsed)
         blanks = [row for row, cell in enumerate(self.body.column(position)) if not cell]
         default = self.reading.default(self.roles, name)
         if blanks and (default is not None or base_name(name) in LIMIT_COLUMNS):

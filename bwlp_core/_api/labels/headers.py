@@ -37,6 +37,12 @@ _SYNONYMS = {
     "capacidad almacenaje, inventario maximo, capacidade armazenagem, capacidade armazenamento, estoque maximo",
     "capacity": "cap, max capacity, maximum capacity, site capacity, warehouse capacity, capacidad, capacidad maxima, "
     "capacidade, capacidade maxima",
+    "throughput_capacity": "",
+    "min_throughput": "minimum throughput",
+    "throughput_capacity_std": "",
+    "storage_capacity_std": "",
+    "supply_cost": "",
+    "price": "unit price, precio, preco",
     "lead_time": "tiempo entrega, plazo entrega, tiempo reposicion, prazo entrega, tempo entrega, tempo reposicao",
     "volume": "volumen",
     "demand": "mean demand, average demand, annual demand, demanda, demanda media, demanda anual, procura",
@@ -54,6 +60,7 @@ _TABLES = {
     "customers": "customer, clients, clientes, demand, demanda",
     "costs": "cost, cost matrix, costo, matriz costos",
     "distances": "distance, distance matrix, distancias, matriz distancias",
+    "suppliers": "supplier, vendors, proveedores, fornecedores",
     "settings": "parameters, ajustes, parametros, configuracion, configuracoes",
 }
 _SMALL_WORDS = frozenset({"of", "per", "the", "in", "de", "del", "la", "el", "por", "en", "do", "da", "em"})
@@ -85,7 +92,9 @@ def _phrase(words: list[str]) -> str:
 
 
 def _index(synonyms: dict[str, str]) -> dict[str, str]:
-    return {_phrase(_words(text)): name for name, texts in synonyms.items() for text in (name, *texts.split(","))}
+    return {
+        _phrase(_words(text)): name for name, texts in synonyms.items() for text in (name, *texts.split(",")) if text
+    }
 
 
 _MEANINGS, _TABLE_MEANINGS = _index(_SYNONYMS), _index(_TABLES)

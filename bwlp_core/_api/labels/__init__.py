@@ -1,0 +1,1 @@
+"""What headers mean and which ids are the same, in files and in DataFrames alike."""

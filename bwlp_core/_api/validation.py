@@ -1,0 +1,114 @@
+"""From the arguments of `Instance` to read-only arrays of the right shapes, with every bad value named."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bwlp_core._api.arrays import Floats
+from bwlp_core._api.columns import LARGEST_VALUE, base_name, has_inventory_columns, invalid_values, why_invalid
+from bwlp_core._api.errors import InputError
+from bwlp_core._api.geometry import shared_axes
+from bwlp_core._api.size import check_size
+
+_MOST_REPORTED = 20
+
+
+def amount(name: str, given: Any, *, least: float = 0.0) -> float:
+    """One finite number."""
+    try:
+        value = float(given)
+    except (TypeError, ValueError, OverflowError):
+        value = np.nan
+    if not least <= value <= LARGEST_VALUE:
+        raise InputError(f"{name} must be one finite number, {least:g} or more, not {given!r}")
+    return value
+
+
+def numbers(column: str, values: ArrayLike) -> Floats:
+    """A read-only float array. One that is so already is shared, which spares a copy of a large matrix."""
+    try:
+        frozen = isinstance(values, np.ndarray) and not values.flags.writeable and values.flags.owndata
+        array = np.array(values, dtype=np.float64, order="C", copy=None if frozen else True)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{column} must hold numbers only, in rows of equal length: {error}") from error
+    array.flags.writeable = False
+    return array
+
+
+def columns(role: str, given: Mapping[str, ArrayLike] | None) -> dict[str, Floats]:
+    return {key: numbers(key, value) for key, value in dict({} if given is None else given).items()}
+
+
+def shape(
+    matrices: Mapping[str, Floats], sites: Mapping[str, Floats], customers: Mapping[str, Floats]
+) -> tuple[int, int]:
+    """The numbers of sites and of customers."""
+    for name, matrix in matrices.items():
+        if matrix.ndim != 2:
+            raise InputError(f"{name} must be a matrix with one row per site, but its shape is {matrix.shape}")
+    shapes = [matrix.shape for matrix in matrices.values()]
+    if len(set(shapes)) > 1:
+        raise InputError(f"costs has the shape {shapes[0]} and distances {shapes[1]}; both need one row per site")
+    if shapes:
+        n_sites, n_customers = shapes[0]
+    elif axes := shared_axes(sites, customers):
+        n_sites, n_customers = sites[axes[0]].size, customers[axes[0]].size
+    else:
+        raise InputError("there are no costs: give a matrix, or x and y (or lat and lon) on sites and customers")
+    check_size(n_sites, n_customers)
+    return n_sites, n_customers
+
+
+def add_default_columns(sites: dict[str, Floats], customers: dict[str, Floats]) -> None:
+    sites.setdefault("fixed_cost", np.array(0.0))
+    if "demand" in customers:
+        return
+    products = [values for column, values in customers.items() if base_name(column) == "demand"]
+    if len({values.shape for values in products} - {()}) > 1:
+        raise InputError("the products' demand columns differ in length")
+    if not products and has_inventory_columns(sites):
+        raise InputError('the sites have inventory columns, so the customers need a "demand" column')
+    customers["demand"] = np.asarray(sum(products) if products else 1.0)
+
+
+def ids(kind: str, given: Iterable[object] | None, count: int) -> tuple[str, ...]:
+    names = [str(name) for name in (range(1, count + 1) if given is None else given)]
+    if len(names) != count:
+        raise InputError(f"there are {len(names)} {kind} ids for {count} {kind}s (costs has one row per site)")
+    return tuple(names)
+
+
+def table(kind: str, columns: Mapping[str, Floats], count: int) -> Mapping[str, Floats]:
+    full = {}
+    for column, values in columns.items():
+        if values.shape not in ((), (count,)):
+            raise InputError(f"{column} has {values.size} values for {count} {kind}s (costs has one row per site)")
+        full[column] = numbers(column, np.broadcast_to(values, count))
+    return MappingProxyType(full)
+
+
+def id_faults(kind: str, names: Sequence[str]) -> list[str]:
+    repeated = [(name, count) for name, count in Counter(names).items() if count > 1]
+    return [f'duplicate {kind} id: "{name}" appears {count} times' for name, count in repeated]
+
+
+def column_faults(kind: str, names: Sequence[str], columns: Mapping[str, Floats]) -> list[str]:
+    return [
+        f'{kind} "{names[row]}", {column}: {why_invalid(column, values[row])}'
+        for column, values in columns.items()
+        for row in np.flatnonzero(invalid_values(column, values))[:_MOST_REPORTED]
+    ]
+
+
+def matrix_faults(name: str, matrix: Floats, site_ids: Sequence[str], customer_ids: Sequence[str]) -> list[str]:
+    faults: list[str] = []
+    if 0 <= matrix.min() <= matrix.max() <= LARGEST_VALUE:
+        return faults
+    for site, values in zip(site_ids, matrix, strict=True):
+        for row in np.flatnonzero(invalid_values("costs", values))[: _MOST_REPORTED - len(faults)]:
+            faults.append(f'{name}, site "{site}", customer "{customer_ids[row]}": {why_invalid("costs", values[row])}')
+    return faults
