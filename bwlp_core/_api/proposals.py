@@ -53,7 +53,8 @@ def checked_shares(shares: Shares, sites: Indices, n_customers: int, culprit: st
         raise PluginError(f"{culprit} gave shares that are negative, or do not add up to 1 for each customer")
     width = int(site.max()) + 1
     pairs, row = np.unique((customer.astype(np.int64) * width + site)[share > 0], return_inverse=True)
-    return Shares(pairs // width, pairs % width, np.bincount(row, (share / sums[customer])[share > 0]))
+    parts = np.bincount(row, (share / sums[customer.astype(np.int64)])[share > 0])
+    return Shares(pairs // width, pairs % width, parts.astype(np.float64))
 
 
 def _is_valid(choice: list[int], n_candidates: int) -> bool:

@@ -23,9 +23,8 @@ class SpareScenario(Scenario):
         self.candidates = np.append(real.candidates, self._spares)
         self.sizes = real.sizes[-1:]
         if limits := real.throughput:
-            self.throughput = limits._replace(
-                **{name: self._padded(getattr(limits, name), 0.0) for name in ("least", "most", "capacity_variance")}
-            )
+            least, most, variance = (self._padded(values, 0.0) for values in limits[:3])
+            self.throughput = limits._replace(least=least, most=most, capacity_variance=variance)
 
     @cached_property
     def instance(self) -> Instance:  # type: ignore[override]

@@ -17,7 +17,7 @@ class Free(Problem):
     def prepare(self) -> None:
         importlib.import_module("bwlp_plugins._solver.pricing.free")
 
-    def allocate(self, scenario: Scenario, sites: NDArray[np.int64]) -> NDArray[np.int64]:
+    def allocate(self, scenario: Scenario, sites: NDArray[np.int64]) -> NDArray[np.int64] | None:
         return self.pricer(scenario).allocate(sites)
 
     def pricer(self, scenario: Scenario) -> Pricer:

@@ -10,6 +10,7 @@ import numpy as np
 from bwlp_core import Scenario
 from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._jit import Answer, bundle
+from bwlp_plugins._solver.costs.source import Costs, costs_of, dearest
 
 _CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_int64, *[ctypes.c_void_p] * 4)
 _MEMO_ROWS = {True: 1 << 12, False: 1 << 17}  # a compiled follower is not much slower than a cache miss
@@ -18,7 +19,7 @@ _LEAST_BATCH_ROWS = {True: 1 << 10, False: 1 << 14}
 
 @bundle
 class Model:
-    costs: Floats
+    costs: Costs
     fixed_cost: Floats
     loads: Floats
     """A row for each of the follower's quantities, then one of ones if customers are counted to spot idle sites."""
@@ -37,7 +38,7 @@ class Batch:
     site: Array
     load: Floats
     target: Array
-    """Where `settle` adds each request's charge."""
+    """Where `add_charges` adds each request's charge."""
     charge: Floats
     asked_memo_row: Array
     asked_site: Array
@@ -63,7 +64,7 @@ class Engine:
         quantities = scenario.loads.shape[1] if scenario.has_inventory else 0
         counted = not (scenario.allow_idle if allow_idle is None else allow_idle)
         self.model = Model(
-            scenario.instance.costs,
+            costs_of(scenario),
             scenario.instance.sites["fixed_cost"],
             np.vstack([scenario.loads.T[:quantities], np.ones((int(counted), len(scenario.loads)))]).copy(),
             quantities,
@@ -76,7 +77,7 @@ class Engine:
 
     def new_batch(self) -> Batch:
         model = self.model
-        rows = max(_LEAST_BATCH_ROWS[self.is_compiled], (len(model.costs) + 2) * 2)
+        rows = max(_LEAST_BATCH_ROWS[self.is_compiled], (model.costs.n_sites + 2) * 2)
         return Batch(
             site=np.empty(rows, dtype=np.int64),
             load=np.empty((rows, len(model.loads))),
@@ -115,9 +116,6 @@ def cost_ceiling(scenario: Scenario) -> float:
     """A cost far above that of any feasible network: charges are sampled over the whole range of loads."""
     if scenario not in _ceilings:
         instance = scenario.instance
-        dearest = instance.costs.max(axis=0)
-        if np.isinf(dearest).any():
-            dearest = instance.costs.max(axis=0, where=instance.costs < np.inf, initial=0)
         shares = np.array([1, 1 / 4, 1 / 32, 1 / 1024])
         sites = np.repeat(np.arange(instance.n_sites), len(shares))
         loads = np.tile(shares, instance.n_sites)[:, None] * scenario.loads.sum(axis=0)
@@ -127,5 +125,7 @@ def cost_ceiling(scenario: Scenario) -> float:
             light = scenario.charges(np.arange(instance.n_sites), np.tile(lightest, (instance.n_sites, 1)))
             charges = np.column_stack([charges, light * 100])
         highest = charges.max(axis=1, where=charges < np.inf, initial=0)
-        _ceilings[scenario] = float(2 * (dearest.sum() + instance.sites["fixed_cost"].sum()) + 100 * highest.sum() + 1)
+        _ceilings[scenario] = float(
+            2 * (dearest(costs_of(scenario)).sum() + instance.sites["fixed_cost"].sum()) + 100 * highest.sum() + 1
+        )
     return _ceilings[scenario]

@@ -1,4 +1,4 @@
-"""Settling a batch of requests for charges from inside compiled code."""
+"""Answering a batch of requests for charges from inside compiled code."""
 
 from typing import Any
 
@@ -11,6 +11,7 @@ from bwlp_plugins._jit import helper, inlined, intrinsic, unsigned
 from bwlp_plugins._solver.charges.model import Batch, Model
 
 ROUNDING = 1e-11  # what is left of a load after subtractions, as a share of it, counts as nothing below this
+_CHARGE, _SITE, _LOAD = range(3)  # the columns of the memo
 _HASH_MULTIPLIER = 0x2545F4914F6CDD1D
 
 
@@ -31,44 +32,46 @@ def _call_follower(_: Any, address: Any, count: Any, sites: Any, loads: Any, tab
 @inlined
 def _memo_row(batch: Batch, row: int) -> int:
     key = batch.site[row]
-    for part in range(batch.memo.shape[1] - 2):
+    for part in range(batch.memo.shape[1] - _LOAD):
         bits = np.float64(batch.load[row, part]).view(np.int64)
         key = (key + (bits ^ (bits >> 32)) * _HASH_MULTIPLIER) * _HASH_MULTIPLIER
     return unsigned((key >> 44) & (len(batch.memo) - 1))
 
 
 @helper
-def settle(model: Model, batch: Batch, count: int, totals: Floats) -> None:
+def add_charges(model: Model, batch: Batch, count: int, totals: Floats) -> None:
     """Add the charge of each of the first `count` requests to `totals[target]`.
 
     The same warehouse with the same load recurs all the time in a search, so the follower hears only of
     requests that are not in the memo. There, a negative charge stands for an answer that is still awaited.
     """
-    memo, loads, quantities, asked = batch.memo, batch.load, model.quantities, 0
+    memo, loads, quantities = batch.memo, batch.load, model.quantities
+    idle_is_banned = loads.shape[1] > quantities
+    asked = 0
     for row in range(count):
         site, at = batch.site[row], _memo_row(batch, row)
-        known, empty = memo[at, 1] == site, True
+        known, empty = memo[at, _SITE] == site, True
         for part in range(quantities):
-            known &= memo[at, 2 + part] == loads[row, part]
+            known &= memo[at, _LOAD + part] == loads[row, part]
             empty &= loads[row, part] == 0.0
-        if loads.shape[1] > quantities and loads[row, quantities] < 0.5:
+        if idle_is_banned and loads[row, quantities] < 0.5:
             batch.charge[row] = model.penalty
         elif empty:
             batch.charge[row] = 0.0
         elif known:
-            batch.charge[row] = memo[at, 0]
+            batch.charge[row] = memo[at, _CHARGE]
         else:
-            batch.asked_site[asked], batch.asked_memo_row[asked], memo[at, 1] = site, at, site
+            batch.asked_site[asked], batch.asked_memo_row[asked], memo[at, _SITE] = site, at, site
             for part in range(quantities):
-                batch.asked_load[asked, part] = memo[at, 2 + part] = loads[row, part]
+                batch.asked_load[asked, part] = memo[at, _LOAD + part] = loads[row, part]
             asked += 1
-            batch.charge[row] = memo[at, 0] = -asked
+            batch.charge[row] = memo[at, _CHARGE] = -asked
     answers = batch.asked_charge
     if asked:
         _call_follower(model.charge_address, asked, batch.asked_site, batch.asked_load, model.charge_table, answers)
     for row in range(asked):  # where two share a row of the memo, the later one is written last, as its key was
         answers[row] = answers[row] if 0.0 <= answers[row] < model.penalty else model.penalty
-        memo[batch.asked_memo_row[row], 0] = answers[row]
+        memo[batch.asked_memo_row[row], _CHARGE] = answers[row]
     for row in range(count):
         charge = batch.charge[row]
         answer = answers[unsigned(max(-charge - 1.0, 0.0))]
@@ -76,7 +79,7 @@ def settle(model: Model, batch: Batch, count: int, totals: Floats) -> None:
 
 
 @inlined
-def less(load: float, removed: float) -> float:
+def load_without(load: float, removed: float) -> float:
     """load − removed, and exactly 0 where only rounding is left: a charge can jump at 0."""
     left = load - removed
     return left if left > ROUNDING * load else 0.0

@@ -8,6 +8,7 @@ import numpy as np
 from bwlp_core import Scenario
 from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._jit import bundle, in_parallel, kernel
+from bwlp_plugins._solver.costs.source import Costs, cheapest, costs_of, pick_costs, row_of
 
 _PAIRS_KEPT_WHOLE = 1_500_000
 _MOST_PAIRS = 7_000_000
@@ -29,12 +30,12 @@ class Ranking:
 def plain_bound(scenario: Scenario) -> float:
     """Every customer at its cheapest site, and the p lowest fixed costs."""
     instance = scenario.instance
-    return float(instance.costs.min(axis=0).sum() + np.sort(instance.sites["fixed_cost"])[: scenario.p].sum())
+    return float(cheapest(costs_of(scenario)).sum() + np.sort(instance.sites["fixed_cost"])[: scenario.p].sum())
 
 
 def rank_sites(scenario: Scenario, should_stop: Callable[[], bool]) -> Ranking | None:
-    costs = scenario.instance.costs
-    n_sites, n_customers = costs.shape
+    costs = costs_of(scenario)
+    n_sites, n_customers = costs.n_sites, costs.n_customers
     depth = _depth(n_sites, n_customers, scenario.p)
     start, beyond = np.zeros(n_customers + 1, dtype=np.int64), np.full(n_customers, np.inf)
     ranking = Ranking(start, np.empty(depth * n_customers, dtype=np.uint32), np.empty(depth * n_customers), beyond)
@@ -43,18 +44,18 @@ def rank_sites(scenario: Scenario, should_stop: Callable[[], bool]) -> Ranking |
         if should_stop():
             return None
         firsts = range(first, min(first + step * scenario.threads, n_customers), step)
-        tasks = [partial(_cheapest, costs, own, depth, beyond[own : own + step]) for own in firsts]
+        tasks = [partial(_first_sites, costs, own, depth, beyond[own : own + step]) for own in firsts]
         for own, (sites, their_costs) in zip(firsts, in_parallel(tasks, scenario.threads), strict=True):
             _append(ranking, own, sites, their_costs)
     return Ranking(start, ranking.site[: start[-1]], ranking.cost[: start[-1]], beyond)
 
 
-def _cheapest(costs: Floats, first: int, depth: int, beyond: Floats) -> tuple[Array, Floats]:
+def _first_sites(costs: Costs, first: int, depth: int, beyond: Floats) -> tuple[Array, Floats]:
     """The first sites and their costs for some customers, whose `beyond` it writes.
 
     NumPy sorts integers fastest, so a key is a cost's bits with the site in place of the last few.
     """
-    n_sites, count = len(costs), len(beyond)
+    n_sites, count = costs.n_sites, len(beyond)
     mask, step = (1 << n_sites.bit_length()) - 1, max(8, _PAIRS_IN_CACHE // n_sites)
     sites, their_costs = np.empty((count, depth), dtype=np.int64), np.empty((count, depth))
     for row in range(0, count, step):
@@ -65,14 +66,14 @@ def _cheapest(costs: Floats, first: int, depth: int, beyond: Floats) -> tuple[Ar
             keys.partition(depth)
             beyond[rows] = (keys[:, depth] & ~mask).view(np.float64)
         sites[rows] = np.sort(keys[:, :depth]) & mask
-        their_costs[rows] = costs[sites[rows], np.arange(first + row, first + rows.stop)[:, None]]
+        their_costs[rows] = pick_costs(costs, sites[rows], np.arange(first + row, first + rows.stop)[:, None])
     return sites, their_costs
 
 
 @kernel
-def _write_keys(costs: Floats, first: int, mask: int, keys: Array) -> None:
-    for site in range(len(costs)):
-        own = costs[site, first:]
+def _write_keys(costs: Costs, first: int, mask: int, keys: Array) -> None:
+    for site in range(costs.n_sites):
+        own = row_of(costs, site)[first:]
         for row in range(len(keys)):
             keys[row, site] = np.float64(own[row] + 0.0).view(np.int64) & ~mask | site  # adding 0 turns -0 into 0
 

@@ -8,6 +8,7 @@ import numpy as np
 from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._jit import bundle, inlined, kernel, unsigned, vectorised
 from bwlp_plugins._solver.charges.model import Engine, Model
+from bwlp_plugins._solver.costs.source import Costs, cost_of, row_of
 
 _IN_REACH_OF_ONE_SET, _IN_REACH_OF_ANY_SET = 5, 7.5  # open sites in a customer's list, on average
 _LEAST_SITES = 20  # with fewer open, scanning whole rows is as quick and needs no memory
@@ -29,7 +30,7 @@ class Reach:
 
 def everything(model: Model) -> Reach:
     starts, members = np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.uint32)
-    return Reach(np.full(model.costs.shape[1], np.inf), starts, members, np.zeros(0), starts, members)
+    return Reach(np.full(model.costs.n_customers, np.inf), starts, members, np.zeros(0), starts, members)
 
 
 @inlined
@@ -54,7 +55,7 @@ def around_any(engine: Engine) -> Reach:
 def _as_far_as(engine: Engine, sites: Array, rank: int) -> Reach:
     """Each customer's limit is its cost at this rank among the sites."""
     costs = engine.model.costs
-    n_sites, n_customers = costs.shape
+    n_sites, n_customers = costs.n_sites, costs.n_customers
 
     def blocks(count: int, effort: int = 1) -> Iterator[slice]:
         step = 1 + _PAIRS_PER_BLOCK // (effort * n_customers)
@@ -68,7 +69,7 @@ def _as_far_as(engine: Engine, sites: Array, rank: int) -> Reach:
     limit = lowest[-1].copy()
     by_site, by_customer = np.zeros(n_sites + 1, np.int64), np.zeros(n_customers + 1, np.int64)
     for rows in blocks(n_sites):
-        _count(costs[rows], limit, by_site[1:][rows], by_customer[1:])
+        _count(costs, limit, by_site[1:], by_customer[1:], rows.start, rows.stop)
     if (pairs := int(by_site.sum())) > _MOST_PAIRS:
         return everything(engine.model)
     customer, site = np.empty((2, pairs + 1), dtype=np.uint32)
@@ -80,10 +81,10 @@ def _as_far_as(engine: Engine, sites: Array, rank: int) -> Reach:
 
 
 @kernel
-def _keep_lowest(costs: Floats, sites: Array, lowest: Floats) -> None:
+def _keep_lowest(costs: Costs, sites: Array, lowest: Floats) -> None:
     for site in sites:
-        for j in range(costs.shape[1]):
-            cost, rank = costs[site, j], len(lowest) - 1
+        for j in range(costs.n_customers):
+            cost, rank = cost_of(costs, site, j), len(lowest) - 1
             if cost < lowest[rank, j]:
                 while rank and lowest[rank - 1, j] > cost:
                     lowest[rank, j], rank = lowest[rank - 1, j], rank - 1
@@ -91,9 +92,9 @@ def _keep_lowest(costs: Floats, sites: Array, lowest: Floats) -> None:
 
 
 @kernel
-def _count(costs: Floats, limit: Floats, by_site: Array, by_customer: Array) -> None:
-    for site in range(len(costs)):
-        by_site[site] = _count_row(costs[site], limit, by_customer)
+def _count(costs: Costs, limit: Floats, by_site: Array, by_customer: Array, first: int, last: int) -> None:
+    for site in range(first, last):
+        by_site[site] = _count_row(row_of(costs, site), limit, by_customer)
 
 
 @vectorised
@@ -107,13 +108,13 @@ def _count_row(row: Floats, limit: Floats, by_customer: Array) -> int:
 
 
 @kernel
-def _fill(costs: Floats, reach: Reach, next_free: Array, first: int, last: int) -> None:
+def _fill(costs: Costs, reach: Reach, next_free: Array, first: int, last: int) -> None:
     for site in range(first, last):
         end = unsigned(reach.site_start[site])
         for j in range(len(reach.limit)):
             reach.customer[end] = j
-            end += unsigned(costs[site, j] <= reach.limit[j])
+            end += unsigned(cost_of(costs, site, j) <= reach.limit[j])
         for pair in range(reach.site_start[site], reach.site_start[site + 1]):
             j = reach.customer[pair]
-            reach.customer_cost[pair], reach.site[next_free[j]] = costs[site, j], site
+            reach.customer_cost[pair], reach.site[next_free[j]] = cost_of(costs, site, j), site
             next_free[j] += 1

@@ -10,8 +10,9 @@ from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._jit import bundle, helper, inlined, signed, unsigned, vectorised
 from bwlp_plugins._jit.bits import LANES, at_most, lowest_bit
 from bwlp_plugins._solver.charges.model import Batch, Model
-from bwlp_plugins._solver.charges.requests import less
+from bwlp_plugins._solver.charges.requests import load_without
 from bwlp_plugins._solver.costs.reach import Reach, is_listed
+from bwlp_plugins._solver.costs.source import row_of
 from bwlp_plugins._solver.pricing.layout import Layout
 
 CAPTURED, INHERITED = 0, 1
@@ -61,7 +62,7 @@ def find_winnable(
 
     With lists, these are sought in the site's own list and among the layout's first `far` far customers.
     """
-    row = model.costs[site]
+    row = row_of(model.costs, site)
     if not is_listed(reach):
         return _find_in_row(effect, row, limit)
     count = unsigned(0)
@@ -92,7 +93,7 @@ def _find_in_row(effect: Effect, row: Floats, limit: Floats) -> int:
 
 
 @helper
-def weigh(model: Model, layout: Layout, effect: Effect, site: int, count: int) -> tuple[float, int]:
+def measure_effect(model: Model, layout: Layout, effect: Effect, site: int, count: int) -> tuple[float, int]:
     """Fill the effect from its first `count` customers. Return the location cost of adding, and the slots touched."""
     change, touched = model.fixed_cost[site], 0
     for hit in range(count):
@@ -137,7 +138,8 @@ def request(
 
     Return the new count, and the sum of the present charges that they replace.
     """
-    width, shift, start, end = len(layout.load), effect.shift, unsigned(count), unsigned(count)
+    width, shift = len(layout.load), effect.shift
+    start = end = unsigned(count)
     if width == 0:
         return count, 0.0
     for part in range(width):
@@ -172,8 +174,8 @@ def _shift_loads(
     """Write one quantity of every slot after a move, and return what the incoming site captures of it."""
     captured = 0.0
     for slot in range(slots):
-        gained = less(moved[slot], diverted[slot])
-        new_load[slot] = less(load[slot], lost[slot]) + gained
+        gained = load_without(moved[slot], diverted[slot])
+        new_load[slot] = load_without(load[slot], lost[slot]) + gained
         shift[slot] += gained + lost[slot]
         captured += lost[slot]
     return captured

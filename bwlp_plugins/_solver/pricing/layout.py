@@ -9,8 +9,9 @@ from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._jit import bundle, helper, inlined, unsigned, unsigned32, vectorised
 from bwlp_plugins._jit.bits import pick
 from bwlp_plugins._solver.charges.model import Batch, Model
-from bwlp_plugins._solver.charges.requests import less, settle
+from bwlp_plugins._solver.charges.requests import add_charges, load_without
 from bwlp_plugins._solver.costs.reach import Reach, is_listed
+from bwlp_plugins._solver.costs.source import cost_of, row_of
 
 
 @bundle
@@ -60,9 +61,11 @@ def assign(model: Model, reach: Reach, layout: Layout, sites: Array) -> int:
                     reach.customer[pair], reach.customer_cost[pair], slot, first, second, first_cost, second_cost
                 )
         else:
-            _offer_to_all(model.costs[site], slot, first, second, first_cost, second_cost)
+            _offer_to_all(row_of(model.costs, site), slot, first, second, first_cost, second_cost)
     far = 0
-    for j in range(len(first) if is_listed(reach) else 0):
+    if not is_listed(reach):
+        return far
+    for j in range(len(first)):
         if second_cost[j] > reach.limit[j]:
             reassign(model, layout, len(sites), unsigned32(j))
             layout.far[far] = j
@@ -120,7 +123,7 @@ def forget(model: Model, layout: Layout, j: int) -> None:
 def reassign(model: Model, layout: Layout, size: int, j: int) -> None:
     forget(model, layout, j)
     for slot in range(1, size + 1):
-        offer(layout, j, slot, model.costs[unsigned(layout.site[slot]), j])
+        offer(layout, j, slot, cost_of(model.costs, unsigned(layout.site[slot]), j))
 
 
 @inlined
@@ -139,8 +142,8 @@ def leave(model: Model, layout: Layout, j: int) -> None:
     first, second = layout.first[j], layout.second[j]
     layout.loss[first] -= layout.second_cost[j] - layout.first_cost[j]
     for part in range(len(model.loads)):
-        layout.load[part, first] = less(layout.load[part, first], model.loads[part, j])
-        layout.fallback[part, first, second] = less(layout.fallback[part, first, second], model.loads[part, j])
+        layout.load[part, first] = load_without(layout.load[part, first], model.loads[part, j])
+        layout.fallback[part, first, second] = load_without(layout.fallback[part, first, second], model.loads[part, j])
 
 
 @helper
@@ -164,7 +167,7 @@ def tally(model: Model, batch: Batch, layout: Layout, size: int) -> float:
             layout.load[part, slot] = batch.load[slot - 1, part] = total(fallback[slot], size + 1)
     for slot in range(1, size + 1):
         batch.site[slot - 1], batch.target[slot - 1] = layout.site[slot], slot
-    settle(model, batch, size, layout.charge)
+    add_charges(model, batch, size, layout.charge)
     return price + total(layout.charge, size + 1)
 
 

@@ -3,9 +3,9 @@
 from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._jit import helper, kernel, signed
 from bwlp_plugins._solver.charges.model import Batch, Model
-from bwlp_plugins._solver.charges.requests import settle
+from bwlp_plugins._solver.charges.requests import add_charges
 from bwlp_plugins._solver.costs.reach import Reach
-from bwlp_plugins._solver.pricing.effect import Effect, clear, find_winnable, request, weigh
+from bwlp_plugins._solver.pricing.effect import Effect, clear, find_winnable, measure_effect, request
 from bwlp_plugins._solver.pricing.layout import Layout, assign, tally
 
 NO_SITE, NO_SLOT = -1, 0
@@ -57,14 +57,14 @@ def price_changes(
         site, added, touched = incoming[row], 0.0, signed(0)
         if site != NO_SITE:
             winnable = find_winnable(model, reach, layout, effect, site, limit, far)
-            added, touched = weigh(model, layout, effect, site, winnable)
+            added, touched = measure_effect(model, layout, effect, site, winnable)
         for column in range(len(closing)):
             if count + size + 2 > len(batch.site):
-                settle(model, batch, count, changes)
+                add_charges(model, batch, count, changes)
                 count = signed(0)
             slot, move = closing[column], row * len(closing) + column
             count, replaced = request(batch, count, layout, size, effect, site, slot, move)
             closed = 0.0 if slot == NO_SLOT else layout.loss[slot] - effect.relief[slot]
             changes[move] = added + closed - replaced
         clear(effect, size, touched)
-    settle(model, batch, count, changes)
+    add_charges(model, batch, count, changes)

@@ -46,7 +46,9 @@ class NearestPricer(Pricer):
         self.penalty = self.engine.infeasible_from
         self._desks = [_Desk(model, self.engine.batch)]
         self._whole_rows = everything(model)
-        self._lists: Reach | None = self._whole_rows if model.costs.size < _PAIRS_WORTH_LISTS else None
+        self._lists: Reach | None = (
+            self._whole_rows if model.costs.n_sites * model.costs.n_customers < _PAIRS_WORTH_LISTS else None
+        )
         self._rows_read = 0
 
     def allocate(self, sites: Array) -> Array:

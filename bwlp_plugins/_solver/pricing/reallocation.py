@@ -5,7 +5,8 @@ import numpy as np
 from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._jit import bundle, helper, inlined, kernel, signed
 from bwlp_plugins._solver.charges.model import Batch, Model
-from bwlp_plugins._solver.charges.requests import less, settle
+from bwlp_plugins._solver.charges.requests import add_charges, load_without
+from bwlp_plugins._solver.costs.source import cost_of, row_of
 from bwlp_plugins._solver.pricing.layout import position_of_lowest
 
 _NUDGE = 1e-4  # the share of a load by which it is raised to measure the marginal charge
@@ -30,10 +31,11 @@ class Allocation:
     proposal: Array
     flow: Floats
     change: Floats
-    token: Array
+    left_behind: Array
     """Per site, the customer that stays when the others leave, if no site may be idle."""
-    single: Array
-    """Rows of customer and site, for moves of one customer."""
+    mover: Array
+    """The customer of each move of one customer, and its `destination`."""
+    destination: Array
     is_spent: Array
 
 
@@ -52,8 +54,9 @@ def new_allocation(model: Model, sites: Array, home: Array) -> Allocation:
         proposal=np.empty(customers, dtype=np.int64),
         flow=np.empty((size, size, width)),
         change=np.empty(max(singles, size)),
-        token=np.empty(size, dtype=np.int64),
-        single=np.empty((singles, 2), dtype=np.int64),
+        left_behind=np.empty(size, dtype=np.int64),
+        mover=np.empty(singles, dtype=np.int64),
+        destination=np.empty(singles, dtype=np.int64),
         is_spent=np.empty(size, dtype=np.bool_),
     )
 
@@ -96,13 +99,13 @@ def _measure(model: Model, batch: Batch, allocation: Allocation, home: Array) ->
         for part in range(len(model.loads)):
             allocation.load[position, part] = 0.0
     for j in range(len(home)):
-        allocation.home_cost[j] = min(model.costs[sites[home[j]], j], model.penalty)
+        allocation.home_cost[j] = min(cost_of(model.costs, sites[home[j]], j), model.penalty)
         price += allocation.home_cost[j]
         for part in range(len(model.loads)):
             allocation.load[home[j], part] += model.loads[part, j]
     for position in range(len(sites)):
         _ask(batch, position, allocation, position, position)
-    settle(model, batch, len(sites), allocation.charge)
+    add_charges(model, batch, len(sites), allocation.charge)
     for position in range(len(sites)):
         price += model.fixed_cost[sites[position]] + allocation.charge[position]
     return price
@@ -140,7 +143,7 @@ def _find_others(model: Model, batch: Batch, allocation: Allocation) -> None:
             _ask(batch, position, allocation, position, position)
             batch.load[position, part] *= 1 + _NUDGE
             allocation.change[position] = -allocation.charge[position]
-        settle(model, batch, size, allocation.change)
+        add_charges(model, batch, size, allocation.change)
         for position in range(size):
             load = allocation.load[position, part]
             allocation.rate[position, part] = allocation.change[position] / (_NUDGE * load) if load else 0.0
@@ -148,7 +151,7 @@ def _find_others(model: Model, batch: Batch, allocation: Allocation) -> None:
         other[j], other_cost[j] = home[j], np.inf
     for position in range(size):
         if _in_use(allocation, position):
-            row = model.costs[allocation.sites[position]]
+            row = row_of(model.costs, allocation.sites[position])
             for j in range(len(home)):
                 cost = row[j] + _marginal(model, allocation, position, j)
                 better = (cost < other_cost[j]) & (home[j] != position)
@@ -173,7 +176,7 @@ def _empty_one(model: Model, batch: Batch, allocation: Allocation, least: float)
     _price_flows(model, batch, allocation)
     best = position_of_lowest(allocation.change, len(allocation.sites))
     for j in range(len(allocation.home)):
-        if allocation.home[j] == best and j != allocation.token[best]:
+        if allocation.home[j] == best and j != allocation.left_behind[best]:
             allocation.proposal[j] = allocation.other[j]
     return bool(allocation.change[best] < -least)
 
@@ -183,18 +186,20 @@ def _trace_flows(model: Model, allocation: Allocation) -> None:
     """For emptying each warehouse: the change in assignment cost, and the load that each other one gets."""
     size, width, change, flow = len(allocation.sites), len(model.loads), allocation.change, allocation.flow
     for position in range(size):
-        change[position], allocation.token[position] = 0.0, -1
+        change[position], allocation.left_behind[position] = 0.0, -1
         for other in range(size):
             for part in range(width):
                 flow[position, other, part] = 0.0
-    for j in range(len(allocation.home) if width > model.quantities else 0):
-        token = allocation.token[allocation.home[j]]
-        if token < 0 or _cost_of_staying(model, allocation, j) < _cost_of_staying(model, allocation, token):
-            allocation.token[allocation.home[j]] = j
+    idle_is_banned = width > model.quantities
+    if idle_is_banned:
+        for j in range(len(allocation.home)):
+            stayer = allocation.left_behind[allocation.home[j]]
+            if stayer < 0 or _cost_of_staying(model, allocation, j) < _cost_of_staying(model, allocation, stayer):
+                allocation.left_behind[allocation.home[j]] = j
     for j in range(len(allocation.home)):
         home, other = allocation.home[j], allocation.other[j]
-        if other != home and j != allocation.token[home]:
-            change[home] += model.costs[allocation.sites[other], j] - allocation.home_cost[j]
+        if other != home and j != allocation.left_behind[home]:
+            change[home] += cost_of(model.costs, allocation.sites[other], j) - allocation.home_cost[j]
             for part in range(width):
                 flow[home, other, part] += model.loads[part, j]
                 flow[home, home, part] += model.loads[part, j]
@@ -211,12 +216,12 @@ def _price_flows(model: Model, batch: Batch, allocation: Allocation) -> None:
             moved = False
             for part in range(width):
                 load, shift = batch.load[count, part], flow[position, other, part]
-                batch.load[count, part] = less(load, shift) if other == position else load + shift
+                batch.load[count, part] = load_without(load, shift) if other == position else load + shift
                 moved |= shift > 0.0
             change[position] -= allocation.charge[other] * moved
             count += moved
         if position + 1 == size or count + size >= len(batch.site):
-            settle(model, batch, count, change)
+            add_charges(model, batch, count, change)
             count = signed(0)
 
 
@@ -242,23 +247,24 @@ def _price_singles(model: Model, batch: Batch, allocation: Allocation) -> int:
         worth[j] = allocation.home_cost[j] + (charge * model.loads[0, j] / load if load else charge)
     moves, count = 0, signed(0)
     for position in range(len(allocation.sites)):
-        row, is_penalised = model.costs[allocation.sites[position]], allocation.charge[position] >= model.penalty
+        row = row_of(model.costs, allocation.sites[position])
+        is_penalised = allocation.charge[position] >= model.penalty
         for j in range(len(home)):
             if row[j] < (model.penalty if is_penalised else worth[j]) and home[j] != position and moves < len(change):
                 if count + 2 > len(batch.site):
-                    settle(model, batch, count, change)
+                    add_charges(model, batch, count, change)
                     count = signed(0)
                 _ask(batch, count, allocation, home[j], moves)
                 _ask(batch, count + 1, allocation, position, moves)
                 for part in range(width):
-                    batch.load[count, part] = less(batch.load[count, part], model.loads[part, j])
+                    batch.load[count, part] = load_without(batch.load[count, part], model.loads[part, j])
                     batch.load[count + 1, part] += model.loads[part, j]
                 change[moves] = (
                     row[j] - allocation.home_cost[j] - allocation.charge[home[j]] - allocation.charge[position]
                 )
-                allocation.single[moves, 0], allocation.single[moves, 1] = j, position
+                allocation.mover[moves], allocation.destination[moves] = j, position
                 moves, count = moves + 1, count + 2
-    settle(model, batch, count, change)
+    add_charges(model, batch, count, change)
     return moves
 
 
@@ -272,11 +278,11 @@ def _move_singles(allocation: Allocation, moves: int, least: float) -> bool:
         best, lowest = -1, -least
         for move in range(moves):
             if change[move] < lowest:
-                j, position = allocation.single[move, 0], allocation.single[move, 1]
+                j, position = allocation.mover[move], allocation.destination[move]
                 if not (allocation.is_spent[home[j]] or allocation.is_spent[position]):
                     best, lowest = move, change[move]
         if best < 0:
             return proposed
-        j, position = allocation.single[best, 0], allocation.single[best, 1]
+        j, position = allocation.mover[best], allocation.destination[best]
         allocation.is_spent[home[j]] = allocation.is_spent[position] = proposed = True
         allocation.proposal[j] = position

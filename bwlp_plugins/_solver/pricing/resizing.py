@@ -6,8 +6,9 @@ from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._jit import bundle, helper, inlined, kernel, signed, unsigned, unsigned32
 from bwlp_plugins._jit.bits import pick
 from bwlp_plugins._solver.charges.model import Batch, Model
-from bwlp_plugins._solver.charges.requests import settle
+from bwlp_plugins._solver.charges.requests import add_charges
 from bwlp_plugins._solver.costs.reach import Reach, is_listed
+from bwlp_plugins._solver.costs.source import cost_of
 from bwlp_plugins._solver.pricing.effect import Effect, find_winnable
 from bwlp_plugins._solver.pricing.layout import Layout, assign, enter, leave, offer, position_of_lowest, tally
 from bwlp_plugins._solver.pricing.moves import NO_SITE, NO_SLOT, price_changes
@@ -143,7 +144,7 @@ def _find_second(model: Model, layout: Layout, slot_of: Array, j: int, sites: Ar
     first, second, lowest = layout.first[j], unsigned32(0), model.penalty
     for site in sites:
         slot = slot_of[unsigned(site)]
-        cost = model.costs[unsigned(site), j] if slot != first else np.inf
+        cost = cost_of(model.costs, unsigned(site), j) if slot != first else np.inf
         second, lowest = pick(cost < lowest, slot, second), min(cost, lowest)
     layout.second[j], layout.second_cost[j] = second, lowest
 
@@ -155,4 +156,4 @@ def _recharge(model: Model, batch: Batch, layout: Layout, slot_of: Array, sites:
         batch.site[row], batch.target[row], layout.charge[slot] = sites[row], slot, 0.0
         for part in range(len(model.loads)):
             batch.load[row, part] = layout.load[part, slot]
-    settle(model, batch, len(sites), layout.charge)
+    add_charges(model, batch, len(sites), layout.charge)

@@ -4,8 +4,9 @@ from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._jit import inlined, kernel, unsigned, unsigned32, vectorised
 from bwlp_plugins._jit.bits import pick
 from bwlp_plugins._solver.charges.model import Batch, Model
-from bwlp_plugins._solver.charges.requests import settle
+from bwlp_plugins._solver.charges.requests import add_charges
 from bwlp_plugins._solver.costs.reach import Reach, is_listed
+from bwlp_plugins._solver.costs.source import Costs, cost_of, row_of
 from bwlp_plugins._solver.pricing.layout import total
 
 
@@ -36,16 +37,16 @@ def price_sets(
                 loads[nearest[j]] += own[j] if nearest_cost[j] < model.penalty else 0.0
         count += size
         if row + 1 == len(site_sets) or count + size > len(batch.site):
-            settle(model, batch, count, prices)
+            add_charges(model, batch, count, prices)
             count = 0
 
 
 @vectorised
-def _find_nearest(costs: Floats, penalty: float, sites: Array, nearest: Array, nearest_cost: Floats) -> None:
+def _find_nearest(costs: Costs, penalty: float, sites: Array, nearest: Array, nearest_cost: Floats) -> None:
     for j in range(len(nearest)):
         nearest[j], nearest_cost[j] = 0, penalty
     for position in range(len(sites)):
-        row, mark = costs[sites[position]], unsigned32(position)
+        row, mark = row_of(costs, sites[position]), unsigned32(position)
         for j in range(len(nearest)):
             cost, best, best_mark = row[j], nearest_cost[j], nearest[j]
             nearest[j], nearest_cost[j] = (mark, cost) if cost < best else (best_mark, best)
@@ -63,5 +64,5 @@ def _find_nearest_in_lists(model: Model, reach: Reach, sites: Array, nearest: Ar
     for j in range(len(nearest)):
         if nearest_cost[j] > reach.limit[j]:
             for position in range(len(sites)):
-                if model.costs[sites[position], j] < nearest_cost[j]:
-                    nearest[j], nearest_cost[j] = position, model.costs[sites[position], j]
+                if cost_of(model.costs, sites[position], j) < nearest_cost[j]:
+                    nearest[j], nearest_cost[j] = position, cost_of(model.costs, sites[position], j)

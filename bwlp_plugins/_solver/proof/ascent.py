@@ -5,7 +5,7 @@ import numpy as np
 from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._jit import bundle, inlined, kernel, signed
 from bwlp_plugins._solver.charges.floor import Floor
-from bwlp_plugins._solver.proof.dual import Customers, Dual, move, turn, value_sites
+from bwlp_plugins._solver.proof.dual import Customers, Dual, take_step, update_directions, value_sites
 from bwlp_plugins._solver.proof.site import Offers
 from bwlp_plugins._solver.proof.view import OPEN, UNDECIDED, View
 
@@ -66,9 +66,8 @@ def ascend(
     while pace.iterations < iterations and pace.work < work and pace.bound < cutoff and pace.step > 0.0:
         gap = target - pace.bound if pace.iterations else 0.0
         tolerance = _SITE_TOLERANCE * min(gap, abs(pace.bound)) * pace.step / (wanted + 10)
-        rest, size, scanned = value_sites(view, floor, customers, dual, offers, nearest, tolerance, pace.enough)
+        bound, size, scanned = value_sites(view, floor, customers, dual, offers, nearest, tolerance, pace.enough)
         worst_in, best_out = _choose(view, dual, findings.scratch, wanted)
-        bound = rest
         for site in range(len(dual.value)):
             if dual.is_chosen[site]:
                 bound, size = bound + dual.value[site], size + abs(dual.value[site]) + view.base_cost[site]
@@ -79,12 +78,12 @@ def ascend(
         pace.weight += weight
         _record(view, dual, findings, bound, worst_in, best_out, weight)
         blend = _BLEND if pace.iterations > 1 else 1.0
-        norm, direction_norm = turn(view, floor, customers, dual, offers, nearest, blend, weight)
+        norm, direction_norm = update_directions(view, floor, customers, dual, offers, nearest, blend, weight)
         if norm == 0.0:  # the relaxed solution is feasible, so no multipliers are better
             pace.step = 0.0
         else:
             rise = min(target - pace.bound, abs(pace.bound) + 0.01 * size + 1e-300)
-            move(view, customers, dual, min(pace.step * rise / max(direction_norm, 0.5 * _BLEND * norm), 1e100))
+            take_step(view, customers, dual, min(pace.step * rise / max(direction_norm, 0.5 * _BLEND * norm), 1e100))
 
 
 @inlined

@@ -55,8 +55,19 @@ def value_sites(
     tolerance: float,
     enough: float,
 ) -> tuple[float, float, int]:
-    """Fill `dual.value`. Return the rest of the bound, the size of its terms, and the entries scanned."""
-    has_floor, rest, size, work = len(floor.start) > 0, 0.0, 0.0, 0
+    """Fill `dual.value`, and return the customers' part of the bound, the size of its terms, and the work done.
+
+        value[i] = F_i + Σ_j μ_ij + the least, over sets S of customers, of Σ_S r_ij + f_i(demand of S)
+        r_ij     = c_ij + (the tolls of j's entries before i) − λ_j
+        part     = Σ_j min(λ_j − j's tolls, the cost of escaping beyond j's list)
+
+    The bound is that part plus the values of the chosen sites. For a feasible network the terms in λ cancel and
+    those in μ add up to 0 or less, so the bound is no more than its cost, whatever the multipliers are.
+    """
+    has_floor = len(floor.start) > 0
+    customers_part = 0.0
+    size = 0.0
+    work = 0
     for site in range(len(dual.value)):
         dual.value[site], offers.end[site] = view.base_cost[site], offers.start[site]
     for site in range(len(offers.single_cost)):
@@ -64,7 +75,8 @@ def value_sites(
     for j in range(len(dual.price)):
         if view.settled_at[j] >= 0:
             continue
-        price, tolls, entry, end = dual.price[j], 0.0, unsigned(view.start[j]), unsigned(view.start[j + 1])
+        price, tolls = dual.price[j], 0.0
+        entry, end = unsigned(view.start[j]), unsigned(view.start[j + 1])
         if has_floor:
             entry, tolls = _make_offers(view, floor, customers, dual, offers, nearest, j)
         else:
@@ -73,7 +85,7 @@ def value_sites(
                 entry += unsigned(1)
         dual.scanned[j] = entry
         work += 4 + dual.scanned[j] - view.start[j]
-        rest += min(price - tolls, _escape(view, customers, j))
+        customers_part += min(price - tolls, _escape(view, customers, j))
         size += abs(price) + tolls
     if has_floor:
         for site in range(len(dual.value)):
@@ -84,7 +96,7 @@ def value_sites(
                 else:
                     dual.value[site] += best_take(floor, offers, site, view.base_load[site], tolerance, limit)
                 work += 10
-    return rest, size, work * (6 if has_floor else 1)
+    return customers_part, size, work * (6 if has_floor else 1)
 
 
 @inlined
@@ -95,6 +107,7 @@ def _escape(view: View, customers: Customers, j: int) -> float:
 
 @inlined
 def _is_worth_a_look(floor: Floor, site: int, reduced: float, demand: float) -> bool:
+    """Taking a customer changes the floor by at least −peak and at least slope·demand − jump."""
     return bool(reduced < min(floor.peak[site], floor.jump[site] - floor.slope[site] * demand))
 
 
@@ -105,7 +118,9 @@ def _make_offers(
     """Offer customer j to its sites. Return the entry at which none could want it any more, and its tolls."""
     start, end = unsigned(view.start[j]), unsigned(view.start[j + 1])
     demand, price, allowance = customers.demand[j], dual.price[j], customers.allowance[j]
-    tolled_end, per_unit, tolls = start + unsigned(max(dual.tolled[j], nearest)), 1.0 / demand, 0.0
+    tolled_end = start + unsigned(max(dual.tolled[j], nearest))
+    per_unit = 1.0 / demand
+    tolls = 0.0
     for entry in range(start, end):
         site, reduced = view.site[entry], view.cost[entry] + tolls - price
         if entry < tolled_end:
@@ -129,7 +144,7 @@ def _make_offers(
 
 
 @helper
-def turn(
+def update_directions(
     view: View,
     floor: Floor,
     customers: Customers,
@@ -139,14 +154,20 @@ def turn(
     blend: float,
     weight: float,
 ) -> tuple[float, float]:
-    """Blend the chosen sites' subgradient into the directions. Return the squared norms of both."""
-    has_floor, norm, direction_norm = len(floor.start) > 0, 0.0, 0.0
+    """Blend the chosen sites' subgradient into the directions. Return the squared norms of both.
+
+    For λ_j it is 1 − (the times that j is served), and for μ_ij it is (i is open) + (j goes past i) − 1.
+    """
+    has_floor = len(floor.start) > 0
+    norm, direction_norm = 0.0, 0.0
     for j in range(len(dual.price)):
         if view.settled_at[j] >= 0:
             continue
         own, own_direction = 0.0, 0.0
         if has_floor:
-            served, own, own_direction = _turn_tolls(view, floor, customers, dual, offers, nearest, j, blend, weight)
+            served, own, own_direction = _update_toll_directions(
+                view, floor, customers, dual, offers, nearest, j, blend, weight
+            )
         else:
             count = 0
             for entry in range(unsigned(view.start[j]), unsigned(dual.scanned[j])):
@@ -159,7 +180,7 @@ def turn(
 
 
 @inlined
-def _turn_tolls(
+def _update_toll_directions(
     view: View,
     floor: Floor,
     customers: Customers,
@@ -171,7 +192,9 @@ def _turn_tolls(
     weight: float,
 ) -> tuple[float, float, float]:
     """Return how many times customer j is served, and the squared norms of its tolls' subgradient and direction."""
-    start, demand, tolls, last = view.start[j], customers.demand[j], 0.0, dual.tolled[j]
+    start, demand = view.start[j], customers.demand[j]
+    tolls = 0.0
+    last = dual.tolled[j]  # no later entry has a share or a toll
     for rank in range(dual.scanned[j] - start):
         entry, share = unsigned(start + rank), 0.0
         site = view.site[entry]
@@ -189,7 +212,8 @@ def _turn_tolls(
         dual.share[rank] = share
         tolls += dual.toll[entry]
     further = 1.0 if _escape(view, customers, j) < dual.price[j] - tolls else 0.0
-    norm, direction_norm, tolled = 0.0, 0.0, 0
+    norm, direction_norm = 0.0, 0.0
+    tolled = 0
     for rank in range(last - 1, -1, -1):
         entry = unsigned(start + rank)
         excess = dual.is_chosen[view.site[entry]] + further - 1.0
@@ -208,7 +232,7 @@ def _turn_tolls(
 
 
 @inlined
-def move(view: View, customers: Customers, dual: Dual, step: float) -> None:
+def take_step(view: View, customers: Customers, dual: Dual, step: float) -> None:
     for j in range(len(dual.price)):
         if view.settled_at[j] < 0:
             length = step * customers.scale[j]

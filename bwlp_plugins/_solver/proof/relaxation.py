@@ -47,7 +47,7 @@ class Relaxation:
         # With no charges and no ban on idle sites, no allocation is cheaper than the nearest.
         self.nearest = problem.serves_nearest or (not scenario.has_inventory and scenario.allow_idle)
         self.chooses_allocation = problem.chooses_allocation and not self.nearest
-        n_sites, n_customers = scenario.instance.costs.shape
+        n_sites, n_customers = scenario.instance.n_sites, scenario.instance.n_customers
         pairs = len(ranking.site) if len(self.floor.start) else 0
         self.customers = self._describe_customers()
         self.view = new_view(ranking, n_sites)

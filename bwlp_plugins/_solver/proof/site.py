@@ -14,6 +14,26 @@ from bwlp_plugins._solver.charges.floor import Floor, lowest_on_line
 _MOST_STRETCHES = 128
 _ROUNDING = 1e-13
 
+_TAKE = np.dtype(
+    [
+        ("all_below", np.float64),  # a site takes every offer whose ratio is below this,
+        ("some_below", np.float64),  # and of the others below this,
+        ("share", np.float64),  # this share
+    ]
+)
+_STRETCH = np.dtype(
+    [
+        ("begin", np.uint64),  # its offers
+        ("end", np.uint64),
+        ("load", np.float64),  # D and R where it starts
+        ("cost", np.float64),
+        ("width", np.float64),  # how much D and R grow along it
+        ("rise", np.float64),
+        ("low", np.float64),  # limits on its ratios
+        ("high", np.float64),
+    ]
+)
+
 
 @bundle
 class Offers:
@@ -23,9 +43,10 @@ class Offers:
     end: Array
     ratio: Floats
     demand: Floats
-    answer: Floats
-    """Per site: it takes every offer whose ratio is below [0], and the share [2] of the others below [1]."""
-    stack: Floats
+    take: Array
+    """Per site, its answer."""
+    stretches: Array
+    """A stack of the parts of one site's curve that are still to be examined."""
     single_cost: Floats
     """Per site, the cost of the best customer to serve alone, and its `single_entry`, or -1 if it takes others.
 
@@ -40,8 +61,8 @@ def new_offers(n_sites: int, pairs: int, *, may_idle: bool) -> Offers:
         end=np.zeros(n_sites, dtype=np.uint64),
         ratio=np.empty(pairs),
         demand=np.empty(pairs),
-        answer=np.zeros((n_sites, 3)),
-        stack=np.empty((_MOST_STRETCHES, 8)),
+        take=np.zeros(n_sites, dtype=_TAKE),
+        stretches=np.empty(_MOST_STRETCHES, dtype=_STRETCH),
         single_cost=np.zeros(0 if may_idle else n_sites),
         single_entry=np.zeros(0 if may_idle else n_sites, dtype=np.int64),
     )
@@ -54,7 +75,9 @@ def best_nonempty_take(floor: Floor, offers: Offers, site: int, tolerance: float
     Let T be within the best offer, and below the first convex kink or the smallest offer. Below T, no set beats
     both the best single customer and T units of the best offer, so only they and takes of T or more count.
     """
-    best_item, ratio, smallest, many = unsigned(0), np.inf, np.inf, np.inf
+    best_item, ratio = unsigned(0), np.inf
+    smallest = np.inf
+    many = np.inf  # the cost of the best take of T or more
     for item in range(offers.start[site], offers.end[site]):
         smallest = min(smallest, offers.demand[item])
         if offers.ratio[item] < ratio:
@@ -63,23 +86,26 @@ def best_nonempty_take(floor: Floor, offers: Offers, site: int, tolerance: float
         least = min(offers.demand[best_item], max(floor.concave_until[site], smallest))
         offers.demand[best_item] -= least
         many = ratio * least + best_take(floor, offers, site, least, tolerance, enough - ratio * least)
-        offers.answer[site, 0] = max(offers.answer[site, 0], ratio + 1e-12 * abs(ratio))
+        offers.take[site].all_below = max(offers.take[site].all_below, ratio + 1e-12 * abs(ratio))
     if many < offers.single_cost[site]:
         offers.single_entry[site] = -1
         return many
-    _answer(offers, site, -np.inf, -np.inf, 0.0)
+    _set_take(offers, site, -np.inf, -np.inf, 0.0)
     return min(float(offers.single_cost[site]), 1e200)
 
 
 @helper
 def best_take(floor: Floor, offers: Offers, site: int, base_load: float, tolerance: float, enough: float) -> float:
-    """Write the site's answer, and return a lower bound on its cost.
+    """Write the site's take, and return a lower bound on the least of R(D) + f(`base_load` + D).
 
-    The bound is within `tolerance` of the answer's cost, unless it is above `enough`.
+    Any set of offers with demand D costs at least R(D), so the bound holds for whole customers. It is the lower
+    of `best`, the cost of the take, and `bound`, the least that a dropped stretch may hold. The two are within
+    `tolerance` of each other, unless the result is above `enough`.
     """
     best = lowest_on_line(floor, site, base_load, 0.0, 0.0)[0] if base_load > 0.0 else 0.0
-    _answer(offers, site, -np.inf, -np.inf, 0.0)
-    width, rise, low, high = 0.0, 0.0, np.inf, -np.inf
+    _set_take(offers, site, -np.inf, -np.inf, 0.0)
+    width, rise = 0.0, 0.0
+    low, high = np.inf, -np.inf
     for item in range(offers.start[site], offers.end[site]):
         ratio = offers.ratio[item]
         width, rise = width + offers.demand[item], rise + ratio * offers.demand[item]
@@ -90,13 +116,16 @@ def best_take(floor: Floor, offers: Offers, site: int, base_load: float, toleran
     everyone = rise + lowest_on_line(floor, site, base_load + width, 0.0, 0.0)[0]
     if everyone < best:
         best = everyone
-        _answer(offers, site, high, high, 0.0)
-    bound, begin, end = np.inf, float(offers.start[site]), float(offers.end[site])
-    depth = _push(offers, signed(0), (begin, end, base_load, 0.0, width, rise, low, high))
+        _set_take(offers, site, high, high, 0.0)
+    bound = np.inf
+    depth = _push(offers, signed(0), offers.start[site], offers.end[site], base_load, 0.0, width, rise, low, high)
     while depth:
         depth -= 1
-        top = offers.stack[depth]
-        begin, end, load, cost, width, rise, low, high = top[0], top[1], top[2], top[3], top[4], top[5], top[6], top[7]
+        stretch = offers.stretches[depth]  # the next push overwrites it
+        begin, end = stretch.begin, stretch.end
+        load, cost = stretch.load, stretch.cost
+        width, rise = stretch.width, stretch.rise
+        low, high = stretch.low, stretch.high
         least = cost + _under_tangents(floor, site, load, width, rise, low, high) - _ROUNDING * abs(cost)
         if least >= min(best - tolerance, enough) or depth + 2 > _MOST_STRETCHES:
             bound = min(bound, least)
@@ -107,35 +136,49 @@ def best_take(floor: Floor, offers: Offers, site: int, base_load: float, toleran
             value, taken = lowest_on_line(floor, site, load, width, pivot)
             if cost + value < best:
                 best = cost + value
-                _answer(offers, site, low, high, taken / width)
+                _set_take(offers, site, low, high, taken / width)
             continue
         middle_load, middle_cost = load + left_width, cost + left_rise
         value = middle_cost + lowest_on_line(floor, site, middle_load, 0.0, 0.0)[0]
         if value < best:
             best = value
-            _answer(offers, site, pivot, pivot, 0.0)
-        depth = _push(offers, depth, (begin, split, load, cost, left_width, left_rise, low, pivot))
-        depth = _push(offers, depth, (split, end, middle_load, middle_cost, right_width, right_rise, pivot, high))
+            _set_take(offers, site, pivot, pivot, 0.0)
+        depth = _push(offers, depth, begin, split, load, cost, left_width, left_rise, low, pivot)
+        depth = _push(offers, depth, split, end, middle_load, middle_cost, right_width, right_rise, pivot, high)
     return min(bound, best)
 
 
 @inlined
 def share_taken(offers: Offers, site: int, ratio: float) -> float:
-    if ratio < offers.answer[site, 0]:
+    if ratio < offers.take[site].all_below:
         return 1.0
-    return float(offers.answer[site, 2]) if ratio < offers.answer[site, 1] else 0.0
+    return float(offers.take[site].share) if ratio < offers.take[site].some_below else 0.0
 
 
 @inlined
-def _answer(offers: Offers, site: int, all_below: float, some_below: float, share: float) -> None:
-    offers.answer[site, 0], offers.answer[site, 1], offers.answer[site, 2] = all_below, some_below, share
+def _set_take(offers: Offers, site: int, all_below: float, some_below: float, share: float) -> None:
+    take = offers.take[site]
+    take.all_below, take.some_below, take.share = all_below, some_below, share
 
 
 @inlined
-def _push(offers: Offers, depth: int, stretch: tuple[float, ...]) -> int:
-    """A stretch: its items from and to, D and R where it starts, its width and rise, and limits on its ratios."""
-    for position in range(len(stretch)):
-        offers.stack[depth, position] = stretch[position]
+def _push(
+    offers: Offers,
+    depth: int,
+    begin: int,
+    end: int,
+    load: float,
+    cost: float,
+    width: float,
+    rise: float,
+    low: float,
+    high: float,
+) -> int:
+    stretch = offers.stretches[depth]
+    stretch.begin, stretch.end = begin, end
+    stretch.load, stretch.cost = load, cost
+    stretch.width, stretch.rise = width, rise
+    stretch.low, stretch.high = low, high
     return depth + 1
 
 
@@ -150,17 +193,17 @@ def _under_tangents(floor: Floor, site: int, load: float, width: float, rise: fl
 
 
 @inlined
-def _partition(offers: Offers, begin: float, end: float, pivot: float) -> tuple[float, float, float, float, float]:
+def _partition(offers: Offers, begin: int, end: int, pivot: float) -> tuple[int, float, float, float, float]:
     """Move the ratios below the pivot to the front, without a branch. Return the split and both sides' sums."""
-    ratios, demands, split = offers.ratio, offers.demand, unsigned(begin)
-    for item in range(unsigned(begin), unsigned(end)):
+    ratios, demands, split = offers.ratio, offers.demand, begin
+    for item in range(begin, end):
         ratio, demand = ratios[item], demands[item]
         ratios[item], demands[item] = ratios[split], demands[split]
         ratios[split], demands[split] = ratio, demand
         split += unsigned(ratio < pivot)
-    left_width, left_rise = _sums(offers, unsigned(begin), split)
-    right_width, right_rise = _sums(offers, split, unsigned(end))
-    return float(split), left_width, left_rise, right_width, right_rise
+    left_width, left_rise = _sums(offers, begin, split)
+    right_width, right_rise = _sums(offers, split, end)
+    return split, left_width, left_rise, right_width, right_rise
 
 
 @vectorised

@@ -12,6 +12,7 @@ from bwlp_core import Problem, Scenario
 from bwlp_plugins._arrays import Array
 from bwlp_plugins._solver.charges.model import cost_ceiling
 from bwlp_plugins._solver.costs.ranking import Ranking
+from bwlp_plugins._solver.costs.source import are_whole, costs_of
 from bwlp_plugins._solver.proof.branching import children_of
 from bwlp_plugins._solver.proof.relaxation import Node, Relaxation
 from bwlp_plugins._solver.proof.view import CLOSED, OPEN, UNDECIDED
@@ -167,5 +168,5 @@ class Tree:
 
 def _has_whole_costs(scenario: Scenario) -> bool:
     """Then every network's cost is a whole number, and bounds can be rounded up."""
-    rows = (scenario.instance.sites["fixed_cost"], *scenario.instance.costs)
-    return not scenario.has_inventory and all((row == np.floor(row)).all() for row in rows)
+    fixed_cost = scenario.instance.sites["fixed_cost"]
+    return not scenario.has_inventory and (fixed_cost == np.floor(fixed_cost)).all() and are_whole(costs_of(scenario))

@@ -4,9 +4,9 @@ import numpy as np
 
 from bwlp_plugins._jit import helper, inlined, signed
 from bwlp_plugins._solver.charges.model import Batch, Model
-from bwlp_plugins._solver.charges.requests import settle
+from bwlp_plugins._solver.charges.requests import add_charges
 from bwlp_plugins._solver.costs.reach import Reach, is_listed
-from bwlp_plugins._solver.pricing.effect import Effect, clear, find_winnable, request, weigh
+from bwlp_plugins._solver.pricing.effect import Effect, clear, find_winnable, measure_effect, request
 from bwlp_plugins._solver.pricing.layout import Layout
 from bwlp_plugins._solver.search.state import BLOCK, OPTIONS, Trail, dequeue, enqueue
 
@@ -25,13 +25,15 @@ def best_of_block(
         site = dequeue(trail)
         if trail.slot_of[site] or _is_banned(trail, site):
             continue
-        added, touched = weigh(model, layout, effect, site, _winnable(model, layout, effect, reach, trail, site))
+        added, touched = measure_effect(
+            model, layout, effect, site, _winnable(model, layout, effect, reach, trail, site)
+        )
         trail.last_change[site] = added
         state.examined += 1
         options = _shortlist(model, layout, effect, trail, touched, spare, moves)
         for move in range(moves, moves + options):
             if count + size + 2 > len(batch.site):
-                settle(model, batch, count, trail.move_change)
+                add_charges(model, batch, count, trail.move_change)
                 count = signed(0)
             slot = trail.move_slot[move]
             count, replaced = request(batch, count, layout, size, effect, site, slot, move)
@@ -40,7 +42,7 @@ def best_of_block(
         moves += options
         state.work += 30 + options * (size + 50) * len(model.loads)
         clear(effect, size, touched)
-    settle(model, batch, count, trail.move_change)
+    add_charges(model, batch, count, trail.move_change)
     best, lowest = -1, -IMPROVEMENT * abs(state.cost)
     for move in range(moves):
         if trail.move_change[move] < lowest:
@@ -87,7 +89,9 @@ def _shortlist(model: Model, layout: Layout, effect: Effect, trail: Trail, touch
     kick filled may give way only to a close neighbour: otherwise the first swap would undo the kick.
     """
     state = trail.counters[0]
-    room, count, closest = OPTIONS if len(model.loads) else 1, 0, 0.0
+    room = OPTIONS if len(model.loads) else 1
+    count = 0
+    closest = 0.0
     for position in range(touched):
         closest = max(closest, effect.relief[effect.touched[position]])
     for position in range(touched + (not effect.is_touched[spare])):

@@ -4,6 +4,7 @@ from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._jit import helper, inlined, signed
 from bwlp_plugins._solver.charges.model import Model
 from bwlp_plugins._solver.costs.reach import Reach, is_listed
+from bwlp_plugins._solver.costs.source import cost_of
 from bwlp_plugins._solver.pricing.layout import Layout
 from bwlp_plugins._solver.search.state import Trail
 
@@ -17,12 +18,12 @@ def find_neighbours(
     if j < 0:
         return 0
     is_dense = not is_listed(reach)
-    start, end = (0, len(model.costs)) if is_dense else (reach.customer_start[j], reach.customer_start[j + 1])
+    start, end = (0, model.costs.n_sites) if is_dense else (reach.customer_start[j], reach.customer_start[j + 1])
     trail.counters[0].work += 100 + 6 * (end - start) + (len(layout.first) if is_dense else 0)
     count = 0
     for pair in range(start, end):
         site = pair if is_dense else signed(reach.site[pair])
-        cost = model.costs[site, j]
+        cost = cost_of(model.costs, site, j)
         if (count == len(sites) and cost >= costs[-1]) or trail.slot_of[site] or not trail.is_candidate[site]:
             continue
         place = min(count, len(sites) - 1)

@@ -40,7 +40,7 @@ class PlainWalker:
         run = self._run
         price = run.price(choice)
         while True:
-            self.work += 500_000 + 8 * run.scenario.instance.costs.size
+            self.work += 500_000 + 8 * run.scenario.instance.n_sites * run.scenario.instance.n_customers
             estimates = run.swap_prices(choice)
             estimates[choice] = np.nan  # sorts last, even after infeasible swaps
             tried = min(_SWAPS_TRIED, (run.n_candidates - run.n_chosen) * run.n_chosen)

@@ -49,8 +49,8 @@ def advance(
 ) -> bool:
     """Search until one of the three counters passes its limit. Return whether it was that of the kicks."""
     state, size = trail.counters[0], len(layout.site) - 1
-    fresh = tally(model, batch, layout, size)  # sums that are updated in place drift
-    state.cost, finished = fresh, False
+    state.cost = tally(model, batch, layout, size)  # sums that are updated in place drift
+    finished = False
     while state.work < work and state.examined < examined and not finished:
         if state.queued:
             move = best_of_block(model, batch, layout, effect, reach, trail, examined - state.examined)

@@ -3,8 +3,9 @@
 from bwlp_plugins._arrays import Floats
 from bwlp_plugins._jit import helper, inlined, signed
 from bwlp_plugins._solver.charges.model import Batch, Model
-from bwlp_plugins._solver.charges.requests import settle
+from bwlp_plugins._solver.charges.requests import add_charges
 from bwlp_plugins._solver.costs.reach import Reach, is_listed
+from bwlp_plugins._solver.costs.source import cost_of, row_of
 from bwlp_plugins._solver.pricing.layout import Layout, enter, forget, leave, offer, reassign
 from bwlp_plugins._solver.search.state import Trail
 
@@ -12,7 +13,7 @@ from bwlp_plugins._solver.search.state import Trail
 @helper
 def swap(model: Model, batch: Batch, layout: Layout, reach: Reach, trail: Trail, site: int, slot: int) -> None:
     """Put `site` in `slot`, update the cost, and list in `trail.changed` the slots whose customers changed."""
-    state, leaving, row = trail.counters[0], layout.site[slot], model.costs[site]
+    state, leaving, row = trail.counters[0], layout.site[slot], row_of(model.costs, site)
     count = _find_affected(layout, reach, trail, row, site, slot)
     layout.site[slot], trail.slot_of[leaving], trail.slot_of[site] = site, 0, slot
     state.strayed += trail.is_accepted[leaving] - trail.is_accepted[site]
@@ -81,7 +82,7 @@ def _find_again(model: Model, layout: Layout, reach: Reach, trail: Trail, j: int
         for pair in range(reach.customer_start[j], reach.customer_start[j + 1]):
             site = reach.site[pair]
             if trail.slot_of[site]:
-                offer(layout, j, trail.slot_of[site], model.costs[site, j])
+                offer(layout, j, trail.slot_of[site], cost_of(model.costs, site, j))
         if layout.second_cost[j] <= reach.limit[j]:
             return
     reassign(model, layout, size, j)
@@ -106,7 +107,7 @@ def _recharge(model: Model, batch: Batch, layout: Layout, trail: Trail) -> float
         batch.site[position], batch.target[position] = layout.site[slot], slot
         for part in range(len(model.loads)):
             batch.load[position, part] = layout.load[part, slot]
-    settle(model, batch, count if len(model.loads) else signed(0), layout.charge)
+    add_charges(model, batch, count if len(model.loads) else signed(0), layout.charge)
     for position in range(count):
         growth += layout.charge[trail.changed[position]]
     return growth

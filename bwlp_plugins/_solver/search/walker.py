@@ -24,7 +24,7 @@ class Walker:
         scenario = run.scenario
         self._layout = new_layout(engine.model, scenario.p)
         self._effect = new_effect(self._layout)
-        self._trail = new_trail(self._layout, len(engine.model.costs), scenario.candidates, int(rng.integers(2**62)))
+        self._trail = new_trail(self._layout, engine.model.costs.n_sites, scenario.candidates, int(rng.integers(2**62)))
         self._reach = self._whole_rows = everything(engine.model)
         self._reach_age = 0
         self._state = self._trail.counters[0]
@@ -70,7 +70,7 @@ class Walker:
 
     @property
     def _pairs(self) -> int:
-        return self._engine.model.costs.size
+        return self._engine.model.costs.n_sites * self._engine.model.costs.n_customers
 
     def _renew_reach(self) -> None:
         self._reach = self._whole_rows  # let the old lists go first

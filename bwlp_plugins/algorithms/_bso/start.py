@@ -6,6 +6,7 @@ from bwlp_core import Run
 from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._jit import kernel, vectorised
 from bwlp_plugins._solver.charges.model import cost_ceiling
+from bwlp_plugins._solver.costs.source import Costs, cost_of, costs_of, pick_costs, row_of
 from bwlp_plugins.algorithms._bso.groups import Idea
 
 _RANDOM_IDEAS_AT_ONCE, _PAIRS_AT_ONCE = 500, 100_000_000
@@ -38,6 +39,7 @@ def _greedy_choice(run: Run, noise: float) -> Array:
     Each site sees its own window of one long row of random factors, which spares a random matrix.
     """
     scenario, instance, rng = run.scenario, run.scenario.instance, run.rng
+    costs = costs_of(scenario)
     factors = rng.uniform(1 - noise, 1 + noise, instance.n_customers + 4 * instance.n_sites)
     offsets = rng.integers(4 * instance.n_sites, size=instance.n_sites)
     fixed_cost = instance.sites["fixed_cost"] * rng.uniform(1 - noise, 1 + noise, instance.n_sites)
@@ -45,18 +47,16 @@ def _greedy_choice(run: Run, noise: float) -> Array:
     savings = np.full(instance.n_sites, -np.inf)
     savings[scenario.candidates] = np.inf
     for site in scenario.kept_open:
-        np.minimum(paid, instance.costs[site], out=paid)
+        np.minimum(paid, pick_costs(costs, site), out=paid)
     sites = []
     for _ in range(run.n_chosen):
         run.checkpoint()
-        sites.append(_open_best(instance.costs, fixed_cost, factors, offsets, paid, savings))
+        sites.append(_open_best(costs, fixed_cost, factors, offsets, paid, savings))
     return run.choice_of(sites)
 
 
 @kernel
-def _open_best(
-    costs: Floats, fixed_cost: Floats, factors: Floats, offsets: Array, paid: Floats, savings: Floats
-) -> int:
+def _open_best(costs: Costs, fixed_cost: Floats, factors: Floats, offsets: Array, paid: Floats, savings: Floats) -> int:
     """A site's saving only falls as others open, so an old one that is not the best needs no update."""
     best, best_saving = 0, -np.inf
     while True:
@@ -66,11 +66,11 @@ def _open_best(
                 site = other
         if savings[site] <= best_saving:
             break
-        savings[site] = _saving(costs[site], factors[offsets[site] :], paid) - fixed_cost[site]
+        savings[site] = _saving(row_of(costs, site), factors[offsets[site] :], paid) - fixed_cost[site]
         if savings[site] > best_saving:
             best, best_saving = site, savings[site]
     for j in range(len(paid)):
-        paid[j] = min(paid[j], costs[best, j] * factors[offsets[best] + j])
+        paid[j] = min(paid[j], cost_of(costs, best, j) * factors[offsets[best] + j])
     savings[best] = -np.inf
     return best
 

@@ -6,6 +6,7 @@ from bwlp_core import Run
 from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._jit import bundle, helper, inlined, kernel, signed, unsigned, vectorised
 from bwlp_plugins._solver.charges.floor import Floor, lowest_on_line, no_floor, tidy_floor
+from bwlp_plugins._solver.costs.source import Costs, costs_of, row_of
 
 _ROUNDING = 1e-11
 
@@ -14,7 +15,7 @@ _ROUNDING = 1e-11
 class Sieve:
     """A customer goes to the site with its lowest key, cost + key_rate·demand, for at least cost + rate·demand."""
 
-    costs: Floats
+    costs: Costs
     fixed_cost: Floats
     demand: Floats
     rate: Floats
@@ -43,7 +44,7 @@ def new_sieve(run: Run) -> tuple[Sieve, Floor]:
     none = np.zeros(scenario.instance.n_sites)
     rate = none if floor is None else floor.rate
     key_rate = none if run.problem.serves_nearest else rate
-    costs, fixed_cost = scenario.instance.costs, scenario.instance.sites["fixed_cost"]
+    costs, fixed_cost = costs_of(scenario), scenario.instance.sites["fixed_cost"]
     demand = scenario.loads[:, 0].copy()
     sieve = Sieve(costs, fixed_cost, demand, rate, key_rate, scenario.candidates, scenario.kept_open)
     return sieve, floor if floor is not None and run.problem.serves_nearest else no_floor()
@@ -100,7 +101,7 @@ def _sift(sieve: Sieve, floor: Floor, path: Path, choice: Array, count: int, thr
 
 @helper
 def _extend(sieve: Sieve, path: Path, level: int, site: int, new_level: int) -> None:
-    _claim(sieve.costs[site], unsigned(site), path.keys[level], path.owners[level], path.owners[new_level])
+    _claim(row_of(sieve.costs, site), unsigned(site), path.keys[level], path.owners[level], path.owners[new_level])
     _open(sieve, site, path.keys[level], path.values[level], path.keys[new_level], path.values[new_level])
     path.fixed[new_level] = path.fixed[level] + sieve.fixed_cost[site]
 
@@ -115,7 +116,7 @@ def _claim(row: Floats, site: int, keys: Floats, owners: Array, new_owners: Arra
 @helper
 def _with_floors(sieve: Sieve, floor: Floor, path: Path, choice: Array, site: int) -> float:
     """The assignment cost with `site` as the last of the choice, plus each site's floor at its load."""
-    row, keys, owners, total = sieve.costs[site], path.keys[len(choice) - 1], path.owners[-1], 0.0
+    row, keys, owners, total = row_of(sieve.costs, site), path.keys[len(choice) - 1], path.owners[-1], 0.0
     _claim(row, unsigned(site), keys, path.owners[len(choice) - 1], owners)
     for j in range(len(row)):
         total += min(row[j], keys[j])
@@ -133,7 +134,7 @@ def _weigh_last_two(sieve: Sieve, path: Path, level: int, start: int) -> float:
     values, demand, base = path.values[level], sieve.demand, path.fixed[level]
     for candidate in range(start, len(sieve.candidates)):
         site = sieve.candidates[candidate]
-        row, rate, gain = sieve.costs[site], sieve.rate[site], -sieve.fixed_cost[site]
+        row, rate, gain = row_of(sieve.costs, site), sieve.rate[site], -sieve.fixed_cost[site]
         for j in range(len(row)):
             value = row[j] + rate * demand[j]
             gain += values[j] - value if value < values[j] else 0.0
@@ -151,7 +152,7 @@ def _better(key: float, value: float, old_key: float, old_value: float) -> float
 
 @vectorised
 def _open(sieve: Sieve, site: int, keys: Floats, values: Floats, new_keys: Floats, new_values: Floats) -> None:
-    row, demand, rate, key_rate = sieve.costs[site], sieve.demand, sieve.rate[site], sieve.key_rate[site]
+    row, demand, rate, key_rate = row_of(sieve.costs, site), sieve.demand, sieve.rate[site], sieve.key_rate[site]
     for j in range(len(row)):
         key = row[j] + key_rate * demand[j]
         new_keys[j], new_values[j] = min(key, keys[j]), _better(key, row[j] + rate * demand[j], keys[j], values[j])
@@ -159,7 +160,7 @@ def _open(sieve: Sieve, site: int, keys: Floats, values: Floats, new_keys: Float
 
 @vectorised
 def _total_with(sieve: Sieve, site: int, keys: Floats, values: Floats) -> float:
-    row, demand, rate, key_rate = sieve.costs[site], sieve.demand, sieve.rate[site], sieve.key_rate[site]
+    row, demand, rate, key_rate = row_of(sieve.costs, site), sieve.demand, sieve.rate[site], sieve.key_rate[site]
     total = 0.0
     for j in range(len(row)):
         total += _better(row[j] + key_rate * demand[j], row[j] + rate * demand[j], keys[j], values[j])

@@ -64,7 +64,7 @@ def repair_compiled(run: Run, genes: Genes, ring: Array, starts: Array, weighed:
     """The same, many children to a call."""
     pricer, scenario = run.pricer, run.scenario
     assert isinstance(pricer, NearestPricer)
-    n_sites, n_customers = scenario.instance.costs.shape
+    n_sites, n_customers = scenario.instance.n_sites, scenario.instance.n_customers
     may_close = np.isin(np.arange(n_sites), scenario.candidates)
     is_open = np.tile(np.isin(np.arange(n_sites), scenario.kept_open), (len(genes), 1))
     is_open[:, scenario.candidates] = genes

@@ -17,23 +17,23 @@ class _Bystander:
 
     def __init__(self, scenario: Scenario, problem: Problem, cost: float) -> None:
         self.cost = cost
-        self._scenario, self._pricer = scenario, problem.pricer(scenario)
+        self._pricer = problem.pricer(scenario)
 
     def consider(self, sites: Array, assignment: Array | None) -> None:
         allocation = self._pricer.allocate(sites) if assignment is None else assignment
-        self.cost = min(self.cost, self._scenario.cost(sites, allocation))
+        self.cost = min(self.cost, self._pricer.cost(sites, allocation))
 
     def take_hint(self, relaxation: Relaxation) -> None:
         self.consider(relaxation.relaxed_sites(), None)
 
 
 def short_bound(scenario: Scenario, problem: Problem, cost: float, should_stop: Callable[[], bool]) -> float:
-    plain, costs = plain_bound(scenario), scenario.instance.costs
+    plain, pairs = plain_bound(scenario), scenario.instance.n_sites * scenario.instance.n_customers
     ranking = rank_sites(scenario, should_stop)
     if ranking is None or should_stop():
         return plain
     tree = Tree(scenario, problem, ranking, _Bystander(scenario, problem, cost), _TOLERANCE)
-    budget = min(fixed + per_pair * costs.size for fixed, per_pair in _BUDGETS)
+    budget = min(fixed + per_pair * pairs for fixed, per_pair in _BUDGETS)
     for _ in tree.steps():
         if should_stop() or tree.relaxation.work > budget:
             break

@@ -1,0 +1,56 @@
+"""The one way by which the solver reaches the cost of serving a customer from a site. `inf` forbids a pair."""
+
+import numba
+import numpy as np
+
+from bwlp_core import Scenario
+from bwlp_plugins._arrays import Floats
+from bwlp_plugins._jit import bundle, inlined
+
+
+@bundle
+class Costs:
+    n_sites: int
+    n_customers: int
+    matrix: Floats
+    """Only this module reads it."""
+
+
+def costs_of(scenario: Scenario) -> Costs:
+    instance = scenario.instance
+    return Costs(instance.n_sites, instance.n_customers, instance.costs)
+
+
+@inlined
+def cost_of(costs: Costs, site: int, j: int) -> float:
+    return float(costs.matrix[site, j])
+
+
+@numba.njit(inline="always")  # a separate function could not return a view
+def row_of(costs: Costs, site: int) -> Floats:
+    """The site's cost for every customer."""
+    return costs.matrix[site]
+
+
+def pick_costs(costs: Costs, sites: np.ndarray | int, customers: np.ndarray | slice = slice(None)) -> Floats:
+    """From Python: the costs of some pairs, indexed as in NumPy."""
+    picked: Floats = costs.matrix[sites, customers]
+    return picked
+
+
+def cheapest(costs: Costs) -> Floats:
+    """Per customer, its lowest cost."""
+    lowest: Floats = costs.matrix.min(axis=0)
+    return lowest
+
+
+def dearest(costs: Costs) -> Floats:
+    """Per customer, a cost that none of its allowed pairs exceeds."""
+    highest: Floats = costs.matrix.max(axis=0)
+    if np.isinf(highest).any():
+        highest = costs.matrix.max(axis=0, where=costs.matrix < np.inf, initial=0)
+    return highest
+
+
+def are_whole(costs: Costs) -> bool:
+    return all((row == np.floor(row)).all() for row in costs.matrix)
