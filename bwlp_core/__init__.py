@@ -42,6 +42,9 @@ if TYPE_CHECKING:
     from bwlp_core._engine.solve import solve as solve
     from bwlp_core._engine.sweep import sweep as sweep
     from bwlp_core._input.load import load as load
+    from bwlp_core._studies.frames import bench as bench
+    from bwlp_core._studies.frames import compare as compare
+    from bwlp_core._studies.frames import tune as tune
 
 _HOMES = {
     "Algorithm": "_api.algorithm",
@@ -70,6 +73,8 @@ _HOMES = {
     "Sweep": "_api.sweep",
     "TiltedFloor": "_api.lower_level",
     "Throughput": "_api.throughput",
+    "bench": "_studies.frames",
+    "compare": "_studies.frames",
     "discover": "_engine.registry",
     "evaluate": "_engine.solve",
     "generate": "_authoring.generate",
@@ -78,6 +83,7 @@ _HOMES = {
     "save": "_authoring.save",
     "solve": "_engine.solve",
     "sweep": "_engine.sweep",
+    "tune": "_studies.frames",
 }
 
 if not TYPE_CHECKING:

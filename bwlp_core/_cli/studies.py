@@ -1,8 +1,12 @@
 """`bwlp bench`, `bwlp compare` and `bwlp tune`."""
 
+import contextlib
 import math
 import shlex
+import signal
 import sys
+import threading
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -17,10 +21,9 @@ from bwlp_core._cli.messages import say
 from bwlp_core._output.safe import printable
 
 if TYPE_CHECKING:
-    from bwlp_core._studies.record import Record
-    from bwlp_core._studies.study import Plan
+    from bwlp_core._studies.study import Execution, Tally
 
-_SUITE = "A CSV of instances, a folder of them, one instance file, or thesis for the built-in suite."
+_SUITE = "A CSV of instances, a folder of them, one instance file, or a built-in suite: thesis or hard."
 _REPEAT = "May be repeated."
 _Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
 
@@ -38,14 +41,17 @@ class _Execution:
     ] = None
     retry_failed: Annotated[bool, Option("--retry-failed", help="Do the runs that failed again.")] = False
 
-    def carry_out(self, ctx: typer.Context, plan: "Plan") -> "tuple[list[Record], str]":
-        """The plan's runs, and a sentence about them."""
-        from bwlp_core._studies.study import carry_out
+    def settled(self, ctx: typer.Context) -> "Execution":
+        from bwlp_core._studies.running.dispatch import Workers
+        from bwlp_core._studies.study import Execution
 
-        records, new = carry_out(plan, self.folder, registry(ctx), self.workers, self.scheduler, self.retry_failed)
+        return Execution(self.folder, registry(ctx), Workers(self.workers, self.scheduler), self.retry_failed)
+
+    def in_words(self, tally: "Tally") -> str:
+        records, new = tally
         failed = sum(record.cost is None for record in records)
         counts = f"{new:,} new, {len(records) - new:,} from before" + (f"; {failed:,} without a network" * (failed > 0))
-        return records, printable(f"Runs in {self.folder}: {len(records):,} ({counts}).")
+        return printable(f"Runs in {self.folder}: {len(records):,} ({counts}).")
 
 
 @with_option_groups
@@ -56,14 +62,20 @@ def bench(
         list[str], Option("--algorithm", "-a", metavar="[LABEL=]NAME", help=f"An algorithm to run. {_REPEAT}")
     ],
     execution: _Execution,
-    runs: Annotated[int, Option(min=1, max=1_000_000, metavar="N", help="Runs on each instance.")] = 10,
+    runs: Annotated[int, Option(min=1, metavar="N", help="Runs on each instance.")] = 10,
     seed: Annotated[int, Option(min=0, metavar="N", help="The first run's seed; the others count up from it.")] = 1,
     only: Annotated[
         list[str] | None, Option(metavar="PATTERN", help=f"Only the instances of this name or group. {_REPEAT}")
     ] = None,
-    p: Annotated[int | None, Option("-p", metavar="N", help="Warehouses to open, on every instance.")] = None,
-    lower_level: Annotated[str, Option(metavar="NAME", help="The warehouses' inventory model.")] = "lagrange",
-    problem: Annotated[str, Option(metavar="NAME", help="The rule that allocates customers.")] = "nearest",
+    p: Annotated[
+        str | None, Option("-p", metavar="N", help="Warehouses to open, on every instance: 5, 3..8 or auto.")
+    ] = None,
+    lower_level: Annotated[
+        str | None, Option(metavar="NAME", help="The warehouses' inventory model; the suite's, or lagrange.")
+    ] = None,
+    problem: Annotated[
+        str | None, Option(metavar="NAME", help="The rule that allocates customers; the suite's, or as for run.")
+    ] = None,
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="The time for each run.")] = None,
     max_evaluations: Annotated[int | None, Option(min=1, metavar="N", help="The evaluations for each run.")] = None,
     assignments: Annotated[
@@ -73,17 +85,24 @@ def bench(
     config: Annotated[Path | None, Option(metavar="FILE.toml", help="Settings from a file.")] = None,
 ) -> None:
     """Run algorithms many times on a suite of instances, into a journal that can be resumed."""
+    from bwlp_core._api.counts import parse_p
     from bwlp_core._input.config import read_settings
-    from bwlp_core._studies.contenders import Rules, contenders
-    from bwlp_core._studies.study import Plan
-    from bwlp_core._studies.suite import read_suite
+    from bwlp_core._studies.bench import run_bench
+    from bwlp_core._studies.contenders import Budget
+    from bwlp_core._studies.models import Question
 
-    with stdout_to_stderr():
-        rules = Rules(lower_level, problem, time_limit, max_evaluations)
-        entered = contenders(registry(ctx), algorithms, read_settings(config, assignments or []), rules)
-        cases = read_suite(suite, registry(ctx), only or [], p)
-        _, sentence = execution.carry_out(ctx, Plan(cases, entered, range(seed, seed + runs)))
-    print(f"{sentence} Next: bwlp compare {printable(shlex.quote(str(execution.folder)))}")
+    with stdout_to_stderr(), _sigterm_as_ctrl_c():
+        tally = run_bench(
+            suite,
+            algorithms,
+            execution.settled(ctx),
+            seeds=range(seed, seed + runs),
+            only=only or [],
+            p=None if p is None else parse_p(p),
+            question=Question(lower_level, problem, read_settings(config, assignments or [])),
+            budget=Budget(time_limit, max_evaluations),
+        )
+    print(f"{execution.in_words(tally)} Next: bwlp compare {printable(shlex.quote(str(execution.folder)))}")
 
 
 def compare(
@@ -119,7 +138,7 @@ def compare(
         outputs.write(file, own, comparison, document)
         say(f"Wrote {file}")
     if as_json or form != "terminal":
-        sys.stdout.write(outputs.as_text("json" if as_json else form, comparison, document))
+        _print_file(outputs.as_text("json" if as_json else form, comparison, document))
     else:
         show(document)
 
@@ -127,34 +146,46 @@ def compare(
 @with_option_groups
 def tune(
     ctx: typer.Context,
-    design_file: Annotated[Path, Argument(metavar="DESIGN.toml", help="The algorithm, its factors and their levels.")],
+    design_file: Annotated[
+        Path, Argument(metavar="DESIGN.toml", help="The algorithm, and its factors' levels or ranges.")
+    ],
     execution: _Execution,
     suite: Annotated[str | None, Argument(metavar="SUITE", help=f"{_SUITE} By default the design's.")] = None,
     runs: Annotated[int | None, Option(min=1, metavar="N", help="Runs on each instance, not the design's.")] = None,
     instances: Annotated[int | None, Option(min=1, metavar="N", help="Instances to sample, not the design's.")] = None,
+    budget: Annotated[
+        int | None, Option(min=1, metavar="N", help="Search within this many runs, instead of trying every setting.")
+    ] = None,
     as_json: _Json = False,
 ) -> None:
-    """Find an algorithm's best settings with a factorial design. Writes DIR/best.toml and DIR/tuning.html."""
-    from bwlp_core._input.text import in_file
-    from bwlp_core._studies.design import combinations, read_design, stratified_sample
-    from bwlp_core._studies.study import Plan
-    from bwlp_core._studies.suite import read_suite
+    """Find an algorithm's best settings, by a factorial design or a search. Writes DIR/best.toml and tuning.html."""
+    from bwlp_core._studies.analysis.document import json_text, show
+    from bwlp_core._studies.tuning.design import read_design
+    from bwlp_core._studies.tuning.tune import run_tune
 
-    design = read_design(design_file)
-    with stdout_to_stderr():
-        with in_file(design_file):
-            settings = combinations(design, registry(ctx))
-        cases = read_suite(suite or design.suite_from(design_file.parent), registry(ctx), design.only)
-        sample = stratified_sample(cases, instances or design.instances, design.seed)
-        seeds = range(design.seed, design.seed + (runs or design.runs))
-        records, sentence = execution.carry_out(ctx, Plan(sample, [own.contender for own in settings], seeds))
-    say(sentence)
-
-    from bwlp_core._studies.analysis.document import show
-    from bwlp_core._studies.outputs import write_tuning
-
-    tuning, document = write_tuning(execution.folder, design, settings, records)
+    design = read_design(design_file, runs=runs, instances=instances)
+    with stdout_to_stderr(), _sigterm_as_ctrl_c():
+        tuned = run_tune(design, design_file, suite, budget, execution.settled(ctx))
+    say(execution.in_words(tuned.tally))
     if as_json:
-        print(tuning.to_json())
+        _print_file(json_text("bwlp-tuning", tuned.findings.as_dict()))
     else:
-        show(document)
+        show(tuned.document)
+
+
+def _print_file(text: str) -> None:
+    """Into a file or a pipe, the text goes as UTF-8 with its own line ends, whatever the system's code page is."""
+    if sys.stdout.isatty() or not hasattr(sys.stdout, "buffer"):
+        sys.stdout.write(text)
+    else:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
+
+
+@contextlib.contextmanager
+def _sigterm_as_ctrl_c() -> Iterator[None]:
+    """A batch scheduler sends it when a job's time is up."""
+    with contextlib.ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler))
+        yield

@@ -17,7 +17,7 @@ from bwlp_core._api.errors import InputError
 from bwlp_core._api.files import writing_to
 from bwlp_core._api.messages import log
 from bwlp_core._input.text import in_file
-from bwlp_core._studies.record import FORMAT, VERSION, Record, refuse_mixing
+from bwlp_core._studies.record import FORMAT, VERSION, Agreement, Record
 
 NAME = "runs.jsonl"
 _SECONDS_BETWEEN_SYNCS = 1.0  # a killed process loses nothing; a power cut loses this much, and it is run again
@@ -102,7 +102,7 @@ def _without_torn_line(content: bytes) -> bytes:
 def _parse(content: bytes, path: Path) -> list[Record]:
     lines = enumerate(content.split(b"\n"), 1)
     records = [_record(line, f"{path}, line {number}") for number, line in lines if line.strip()]
-    refuse_mixing(map(vars, records), path)
+    Agreement(path).require(map(vars, records))
     return records
 
 

@@ -16,6 +16,7 @@ from bwlp_core._output.wording import duration
 from bwlp_core._studies.record import Record
 from bwlp_core._studies.running.backlog import Task
 
+_NOT_YET_KNOWN = ("", "")  # stands for the instance and label of runs that a search has still to choose
 _OVERHEAD = 0.003  # seconds that a run takes beyond its search
 _SECONDS_BETWEEN_FRAMES = 0.25
 _LONGEST_SILENCE = 60.0  # where stderr is no terminal
@@ -24,16 +25,18 @@ _LONGEST_SILENCE = 60.0  # where stderr is no terminal
 class Forecast:
     """Runs differ in length by orders of magnitude, so each is expected to take as long as its like did."""
 
-    def __init__(self, tasks: Sequence[Task], earlier: Sequence[Record]) -> None:
+    def __init__(self, tasks: Sequence[Task], earlier: Sequence[Record], to_come: int = 0) -> None:
         self._left = Counter(task.cell for task in tasks)
+        self._left[_NOT_YET_KNOWN] = to_come
         self._last_seconds = {(record.instance, record.label): record.seconds for record in earlier}
         self._worked = 0.0
         self._since = math.nan
 
     def add(self, record: Record, now: float) -> None:
         """The pace is measured from the end of the first run, which leaves out starting and compiling."""
-        self._left[record.instance, record.label] -= 1
-        self._last_seconds[record.instance, record.label] = record.seconds + _OVERHEAD
+        cell = record.instance, record.label
+        self._left[cell if self._left[cell] else _NOT_YET_KNOWN] -= 1
+        self._last_seconds[cell] = record.seconds + _OVERHEAD
         if math.isnan(self._since):
             self._since = now
         else:
@@ -51,10 +54,10 @@ class Forecast:
 
 
 class Meter:
-    def __init__(self, tasks: Sequence[Task], earlier: Sequence[Record]) -> None:
-        self._total = len(tasks)
+    def __init__(self, tasks: Sequence[Task], earlier: Sequence[Record], to_come: int = 0) -> None:
+        self._total = len(tasks) + to_come
         self._done = self._failed = 0
-        self._forecast = Forecast(tasks, earlier)
+        self._forecast = Forecast(tasks, earlier, to_come)
         self._silence = 0.5
         self._warned: set[str] = set()
         self._due = time.monotonic()

@@ -1,6 +1,6 @@
 """One run, as a line of the journal has it, and the rule for which runs may share a study."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
@@ -10,9 +10,10 @@ from bwlp_core._api.errors import InputError
 FORMAT = "bwlp-run"
 VERSION = 1
 
-_MODEL_FIELDS = ("lower_level", "problem", "model_parameters")
+MODEL_FIELDS = ("lower_level", "problem", "model_parameters")
 _LABEL_FIELDS = ("algorithm", "parameters", "time_limit", "max_evaluations")
 _INSTANCE_FIELDS = ("sha256", "p")
+_PARAMETER_FIELDS = ("parameters", "model_parameters")
 _MOST_REPORTED = 10
 
 
@@ -36,7 +37,7 @@ class Record(BaseModel):
     error: str | None = None
     open_sites: list[str] = []
     sha256: str
-    p: int
+    p: int | str
     parameters: dict[str, Any]
     time_limit: float | None
     max_evaluations: int | None
@@ -54,30 +55,40 @@ class Record(BaseModel):
         return self
 
 
-def refuse_mixing(runs: Iterable[Mapping[str, Any]], place: object) -> None:
-    """Runs, done or planned, must agree on the model, on what a label means and on what an instance's name means."""
-    first: dict[str, Mapping[str, Any]] = {}
-    faults: dict[str, None] = {}
-    for run in runs:
-        for subject, fields, remedy in (
-            ("the model", _MODEL_FIELDS, "Use another folder"),
-            (f'algorithm "{run["label"]}"', _LABEL_FIELDS, "Give it another label (-a LABEL=NAME) or folder"),
-            (f'instance "{run["instance"]}"', _INSTANCE_FIELDS, "Give it another name or use another folder"),
-        ):
-            known = first.setdefault(subject, run)
-            if changes := ", ".join(_changes({field: known[field] for field in fields}, run)):
-                faults[f"{place}: {subject} has changed since its earlier runs: {changes}. {remedy}."] = None
-    if faults:
-        raise InputError(*list(faults)[:_MOST_REPORTED])
+class Agreement:
+    """Runs, done or planned, must agree on what a label means, and on what an instance's name means, model and all.
+
+    A planned run names its `customised` parameters. Earlier runs may lack the others, which a plugin gained later.
+    """
+
+    def __init__(self, place: object) -> None:
+        self._place = place
+        self._first: dict[tuple[str, str], Mapping[str, Any]] = {}
+
+    def require(self, runs: Iterable[Mapping[str, Any]]) -> None:
+        faults: dict[str, None] = {}
+        for run in runs:
+            label, name = run["label"], run["instance"]
+            for subject, key, fields, remedy in (
+                ("the model", name, MODEL_FIELDS, "Use another folder"),
+                (f'algorithm "{label}"', label, _LABEL_FIELDS, "Give it another label (-a LABEL=NAME) or folder"),
+                (f'instance "{name}"', name, _INSTANCE_FIELDS, "Give it another name or use another folder"),
+            ):
+                known = self._first.setdefault((subject, key), run)
+                before = {field: known[field] for field in fields}
+                if changes := ", ".join(_changes(before, run, run.get("customised", ()))):
+                    faults[f"{self._place}: {subject} has changed since its earlier runs: {changes}. {remedy}."] = None
+        if faults:
+            raise InputError(*list(faults)[:_MOST_REPORTED])
 
 
-def _changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[str]:
+def _changes(before: Mapping[str, Any], after: Mapping[str, Any], customised: Collection[str]) -> Iterator[str]:
     for key, old in before.items():
         new = after.get(key)
         if old == new:
             continue
-        if isinstance(old, dict) and isinstance(new, dict):
-            yield from _changes(dict.fromkeys(new) | old, new)
+        if key in _PARAMETER_FIELDS and isinstance(new, dict):
+            yield from _changes({name: None for name in new if name in customised} | old, new, ())
         elif key == "sha256":
             yield "its data differs"
         else:

@@ -1,162 +1,160 @@
-"""Bringing a study's folder up to date: every planned run that its journal lacks is carried out."""
+"""Bringing a study's folder up to date: every wanted run that its journal lacks is carried out."""
 
-import asyncio
-from collections.abc import Coroutine, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bwlp_core._api.errors import BwlpError, InfeasibleError, InputError, blame
-from bwlp_core._api.instance import Instance
+from bwlp_core._api.counts import p_as_json
+from bwlp_core._api.errors import BwlpError, InfeasibleError
 from bwlp_core._api.messages import listed, log
-from bwlp_core._api.plugin import title
-from bwlp_core._api.scenario import Scenario, usable_cores
 from bwlp_core._engine.registry import Registry
-from bwlp_core._studies.catalogue import Listing, update_catalogue
-from bwlp_core._studies.contenders import Contender, has_default_model
-from bwlp_core._studies.journal import Journal, latest, open_journal
+from bwlp_core._studies.catalogue import update_catalogue
+from bwlp_core._studies.choices import fingerprint
+from bwlp_core._studies.contenders import Contender
+from bwlp_core._studies.journal import Journal, open_journal
+from bwlp_core._studies.plan import Entry, check_data, refuse_too_many
 from bwlp_core._studies.progress import Meter
-from bwlp_core._studies.record import Record, refuse_mixing
+from bwlp_core._studies.record import Agreement, Record
 from bwlp_core._studies.running.backlog import Backlog, Outcome, Task
-from bwlp_core._studies.running.local import work_locally
-from bwlp_core._studies.suite import Case
+from bwlp_core._studies.running.dispatch import Workers
 
 
-class Plan(NamedTuple):
-    cases: Sequence[Case]
-    contenders: Sequence[Contender]
-    seeds: range
+class Execution(NamedTuple):
+    folder: Path
+    registry: Registry
+    workers: Workers
+    retry_failed: bool = False
+
+
+class Batch(NamedTuple):
+    """Runs that can go side by side, and how many may follow once their results are known."""
+
+    tasks: Sequence[Task]
+    to_come: int = 0
 
 
 class Tally(NamedTuple):
     records: list[Record]
-    """The plan's runs, old and new."""
+    """The wanted runs, old and new."""
     new: int
 
 
-def carry_out(
-    plan: Plan, folder: Path, registry: Registry, workers: int | None, scheduler: str | None, retry_failed: bool
-) -> Tally:
-    if scheduler is not None and workers is not None:
-        raise InputError("--workers counts local processes, so it does not go with --scheduler")
-    _check_data(plan, registry)
-    with open_journal(folder) as journal:
-        planned = [_terms(case.instance, contender) for case in plan.cases for contender in plan.contenders]
-        refuse_mixing([*map(vars, journal.records), *planned], folder)
-        _warn_of_changed_code(plan, journal.records)
-        update_catalogue(folder, _listings(plan, registry))
-        tasks = _tasks(plan, latest(journal.records), retry_failed)
+class Study:
+    """An open folder. A run that was tried again counts as its last line says."""
+
+    def __init__(self, journal: Journal, entries: Sequence[Entry], execution: Execution) -> None:
+        self._journal = journal
+        self._entries = {entry.instance.name: entry for entry in entries}
+        self._execution = execution
+        self._agreement = Agreement(execution.folder)
+        self._agreement.require(map(vars, journal.records))
+        self._latest = {(r.instance, r.label, r.seed): r for r in journal.records}
+        self._earlier_seed = {(r.instance, r.label): r.seed for r in journal.records}
+        self._earlier_code = {(r.instance, r.label, r.code) for r in journal.records if r.cost is not None}
+        self._terms: dict[tuple[str, str], dict[str, Any]] = {}
+        self._wanted: dict[tuple[str, str, int], None] = {}
+        self._to_come = 0
+        self._has_warned = False
+
+    def task(self, entry: Entry, contender: Contender, seed: int) -> Task:
+        """A deterministic algorithm has one run on an instance, with the seed that it had first."""
+        if contender.deterministic:
+            seed = self._earlier_seed.setdefault((entry.instance.name, contender.label), seed)
+        return Task(entry.instance, entry.model, contender, seed)
+
+    def record(self, task: Task) -> Record:
+        return self._latest[task.key]
+
+    def carry_out(self, batches: Iterable[Batch]) -> Tally:
+        """The next batch is asked for when the last is done, so it may depend on the results."""
+        before = len(self._journal.records)
+
+        def finish(task: Task, outcome: Outcome) -> None:
+            record = self._latest[task.key] = Record(**self._terms[task.cell], seed=task.seed, **outcome)
+            self._journal.append(record)
+            meter.advance(record)
+
+        backlog = Backlog(map(self._missing, batches), finish)
+        if backlog.unfinished:
+            meter = Meter(backlog.waiting, self._journal.records, self._to_come)
+            with meter.showing():
+                self._execution.workers.work(backlog, self._execution.registry, backlog.unfinished + self._to_come)
+        records = [self._latest[key] for key in self._wanted]
+        _refuse_total_failure(records)
+        return Tally(records, len(self._journal.records) - before)
+
+    def _missing(self, batch: Batch) -> list[Task]:
+        self._admit({task.cell: task for task in batch.tasks if task.cell not in self._terms})
+        self._to_come = batch.to_come
+        fresh = {task.key: task for task in batch.tasks if task.key not in self._wanted}
+        self._wanted |= dict.fromkeys(fresh)
+        return [task for key, task in fresh.items() if key not in self._latest or self._is_to_retry(self._latest[key])]
+
+    def _is_to_retry(self, record: Record) -> bool:
+        return self._execution.retry_failed and record.status == "failed"
+
+    def _admit(self, tasks: dict[tuple[str, str], Task]) -> None:
+        terms = {cell: self._terms_of(task) for cell, task in tasks.items()}
+        self._agreement.require(terms.values())
+        if not self._terms:
+            update_catalogue(self._execution.folder, {name: entry.listing for name, entry in self._entries.items()})
+        self._terms |= terms
+        self._warn_of_changed_code(terms)
+
+    def _terms_of(self, task: Task) -> dict[str, Any]:
+        instance, contender = task.instance, task.contender
+        model = self._entries[instance.name].terms
+        assert instance.p is not None
+        return {
+            **contender.terms,
+            **model,
+            "customised": [*contender.customised, *model["customised"]],
+            "instance": instance.name,
+            "sha256": instance.sha256,
+            "p": p_as_json(instance.p),
+            "code": fingerprint(*(choice.plugin_class(self._execution.registry) for choice in task.choices)),
+        }
+
+    def _warn_of_changed_code(self, terms: dict[tuple[str, str], dict[str, Any]]) -> None:
+        changed = {
+            label for name, label, code in self._earlier_code if terms.get((name, label), {}).get("code", code) != code
+        }
+        if changed and not self._has_warned:
+            self._has_warned = True
+            log.warning(
+                "The code behind %s has changed since its earlier runs, which are kept. "
+                "To measure the new code alone, give it another label (-a LABEL=NAME) or folder.",
+                listed(sorted(changed)),
+            )
+
+
+@contextmanager
+def open_study(entries: Sequence[Entry], execution: Execution) -> Iterator[Study]:
+    check_data(entries, execution.registry)
+    with open_journal(execution.folder) as journal:
         try:
-            _work(tasks, journal, registry, workers, scheduler)
+            yield Study(journal, entries, execution)
         except KeyboardInterrupt:
             log.info("%s holds %d runs. The same command goes on from there.", journal.path, len(journal.records))
             raise
-    records = _of_plan(plan, latest(journal.records))
-    _refuse_total_failure(records)
-    return Tally(records, len(tasks))
+
+
+def run_all(entries: Sequence[Entry], contenders: Sequence[Contender], seeds: range, execution: Execution) -> Tally:
+    """Seed by seed, so that a study that is cut short is balanced, and a slow hour falls on all alike."""
+    seeded = [contender for contender in contenders if not contender.deterministic]
+    refuse_too_many(len(entries) * (len(contenders) + len(seeded) * (seeds.stop - seeds.start - 1)))
+    with open_study(entries, execution) as study:
+        tasks = [
+            study.task(entry, contender, seed)
+            for seed in (seeds if seeded else seeds[:1])
+            for entry in entries
+            for contender in (contenders if seed == seeds.start else seeded)
+        ]
+        return study.carry_out([Batch(tasks)])
 
 
 def _refuse_total_failure(records: Sequence[Record]) -> None:
     if all(record.cost is None for record in records):
         kind = InfeasibleError if all(record.status == "infeasible" for record in records) else BwlpError
         raise kind(f'no run gave a network. On "{records[0].instance}": {records[0].error}')
-
-
-def _terms(instance: Instance, contender: Contender) -> dict[str, Any]:
-    return contender.terms | {"instance": instance.name, "sha256": instance.sha256, "p": instance.p}
-
-
-def _check_data(plan: Plan, registry: Registry) -> None:
-    """Data that the follower refuses is one error now, and not a journal full of failed runs."""
-    follower = plan.contenders[0].setup(registry).lower_level
-    with blame(title(follower)):
-        follower.prepare()
-    for case in plan.cases:
-        try:
-            Scenario(case.instance.replace(), follower)  # a copy, which takes its cost matrix away with it
-        except InputError as error:
-            raise InputError(*(f'instance "{case.instance.name}": {fault}' for fault in error.problems)) from error
-        except InfeasibleError:
-            continue
-
-
-def _warn_of_changed_code(plan: Plan, records: Sequence[Record]) -> None:
-    now = {contender.label: contender.terms["code"] for contender in plan.contenders}
-    if changed := {r.label: None for r in records if r.cost is not None and now.get(r.label, r.code) != r.code}:
-        log.warning(
-            "The code behind %s has changed since its earlier runs, which are kept. "
-            "To measure the new code alone, give it another label (-a LABEL=NAME) or folder.",
-            listed(changed),
-        )
-
-
-def _listings(plan: Plan, registry: Registry) -> dict[str, Listing]:
-    applies = has_default_model(plan.contenders[0], registry)
-    if not applies and any(case.best_known is not None for case in plan.cases):
-        log.info("The suite's best_known is for the default follower and problem, so this study does not use it.")
-    return {
-        case.instance.name: Listing(group=case.group, best_known=case.best_known if applies else None)
-        for case in plan.cases
-    }
-
-
-def _tasks(plan: Plan, records: Sequence[Record], retry_failed: bool) -> list[Task]:
-    """Seed by seed, so that a study that is cut short is balanced, and a slow hour falls on all alike."""
-    done = {(r.instance, r.label, r.seed) for r in records if not (retry_failed and r.status == "failed")}
-    earlier_seed = {(r.instance, r.label): r.seed for r in records}
-    tasks = []
-    for seed in plan.seeds:
-        for case in plan.cases:
-            for contender in plan.contenders:
-                task = Task(case.instance, contender, seed)
-                if contender.deterministic:
-                    task = task._replace(seed=earlier_seed.get(task.cell, plan.seeds[0]))
-                if (key := (*task.cell, task.seed)) not in done:
-                    done.add(key)
-                    tasks.append(task)
-    return tasks
-
-
-def _of_plan(plan: Plan, records: Sequence[Record]) -> list[Record]:
-    names = {case.instance.name for case in plan.cases}
-    once = {contender.label: contender.deterministic for contender in plan.contenders}
-    return [r for r in records if r.instance in names and r.label in once and (once[r.label] or r.seed in plan.seeds)]
-
-
-def _work(tasks: list[Task], journal: Journal, registry: Registry, workers: int | None, address: str | None) -> None:
-    if not tasks:
-        return
-    meter = Meter(tasks, journal.records)
-
-    def finish(task: Task, outcome: Outcome) -> None:
-        record = Record(**_terms(task.instance, task.contender), seed=task.seed, **outcome)
-        journal.append(record)
-        meter.advance(record)
-
-    backlog = Backlog(tasks, finish)
-    if address is None:
-        work = work_locally(backlog, registry._files, _affordable(workers))
-    else:
-        work = _work_on_cluster(backlog, registry._files, address)
-    with meter.showing():
-        try:
-            asyncio.run(work)
-        except BaseExceptionGroup as group:
-            raise group.exceptions[0] from None
-
-
-def _affordable(workers: int | None) -> int:
-    cores = usable_cores()
-    if workers is not None and workers > cores:
-        log.warning("Using %d workers, not %d: more than one for each core would distort the times.", cores, workers)
-    return min(workers or cores, cores)
-
-
-def _work_on_cluster(backlog: Backlog, plugin_files: Sequence[Path], address: str) -> Coroutine[Any, Any, None]:
-    try:
-        from bwlp_core._studies.running.cluster import work_on_cluster
-    except ImportError as error:
-        raise InputError(
-            f'--scheduler needs Dask ({error}). In a clone of bwlp: pip install ".[cluster]"; '
-            "or else: pip install distributed"
-        ) from error
-    return work_on_cluster(backlog, plugin_files, address)

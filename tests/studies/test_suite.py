@@ -4,8 +4,10 @@ from pathlib import Path
 import pytest
 
 from bwlp_core import InputError, discover
-from bwlp_core._studies.design import stratified_sample
-from bwlp_core._studies.suite import read_suite
+from bwlp_core._studies.models import Question
+from bwlp_core._studies.plan import make_plan
+from bwlp_core._studies.suites.reading import read_suite
+from bwlp_core._studies.tuning.design import in_turns
 
 
 def described(suite, **options):
@@ -17,9 +19,10 @@ def test_the_built_in_suite_has_the_shapes_of_the_thesis_and_is_always_the_same(
     first, second = (read_suite("thesis", discover()) for _ in range(2))
     assert Counter(case.group for case in first) == {"small": 15, "medium": 10, "large": 12}
     assert [case.instance.sha256 for case in first] == [case.instance.sha256 for case in second]
-    sample = stratified_sample(first, 12, seed=1)
-    assert Counter(case.group for case in sample) == {"small": 4, "medium": 4, "large": 4}
-    assert set(stratified_sample(first, 5, seed=1)) < set(sample) != set(stratified_sample(first, 12, seed=2))
+    entries = make_plan(first, {}, Question(), discover(), Path("absent")).entries
+    sample = in_turns(entries, seed=1)[:12]
+    assert Counter(entry.listing.group for entry in sample) == {"small": 4, "medium": 4, "large": 4}
+    assert sample != in_turns(entries, seed=2)[:12]
 
 
 def test_the_public_suite(data):

@@ -5,12 +5,16 @@ from pathlib import Path
 
 import pytest
 
-from bwlp_core import discover
+from bwlp_core import Algorithm, discover
 from bwlp_core._studies.analysis import document
 from bwlp_core._studies.analysis.runs import Runs
 from bwlp_core._studies.analysis.tuning import Tuning
 from bwlp_core._studies.analysis.tuning_report import tuning_document
-from bwlp_core._studies.design import combinations, config_text, read_design
+from bwlp_core._studies.choices import Choice
+from bwlp_core._studies.models import Setting
+from bwlp_core._studies.tuning.config import config_text
+from bwlp_core._studies.tuning.design import read_design
+from bwlp_core._studies.tuning.factors import Factors
 
 HEAD = 'algorithm = "guess"\nsuite = "../suite"\nproblem = "plain"\nlower_level = "root"\n'
 
@@ -55,13 +59,13 @@ def test_ties_and_failures(record, costs, best, sentence):
     places = itertools.product((1, 2), (1, 2))
     runs = [record("a", f"n{n}", c, seed=s, evaluations=9 - n) for (n, s), c in zip(places, costs, strict=True)]
     tuning = Tuning("x", {"n": [1, 2]}, {"n1": {"n": 1}, "n2": {"n": 2}}, Runs(runs, {}))
-    assert json.loads(tuning.to_json())["best"] == {"n": best}
+    assert tuning.as_dict()["best"] == {"n": best}
     assert sentence in document.markdown(tuning_document(tuning))
 
 
 def test_any_settings_survive_the_config_file():
     values = {"text": 'a"\\\nñ', "flag": True, "tiny": 1e-9, "list": [1, "x"], "table": {"a b": 2}}
-    text = config_text("my.algorithm", {f"algorithm.{key}": value for key, value in values.items()} | {"problem.x": 1})
+    text = config_text("my.algorithm", values | {"nothing": None}, [Setting("problem", "x", 1)])
     assert tomllib.loads(text) == {"problem.x": 1, "my.algorithm": values}
 
 
@@ -87,4 +91,5 @@ def test_a_bad_design_is_explained(lab, text, message):
 @pytest.mark.parametrize(("name", "count"), [("thesis-bso", 324), ("thesis-ga", 108), ("small", 12)])
 def test_the_example_designs_are_valid(name, count):
     path = Path(__file__).parents[2] / "examples" / "designs" / f"{name}.toml"
-    assert len(combinations(read_design(path), discover())) == count
+    design = read_design(path)
+    assert len(Factors(design, Choice(Algorithm, design.algorithm), discover()).every()) == count

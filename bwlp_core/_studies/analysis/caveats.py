@@ -1,12 +1,13 @@
 """What a reader must know before trusting a study's figures."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from statistics import fmean
 
 from bwlp_core._api.messages import counted, listed
 from bwlp_core._studies.analysis.runs import SAME_COST, Runs
 from bwlp_core._studies.analysis.wording import amount, budget, share
+from bwlp_core._studies.record import Record
 
 _OVERRUN_FACTOR, _OVERRUN_SECONDS = 1.1, 0.5
 _SPENT = 0.9  # of a budget
@@ -18,11 +19,11 @@ _ENDINGS = {
 
 
 def caveats(runs: Runs) -> list[str]:
-    return [*_failures(runs), *_budgets(runs), *_unspent(runs), *_coverage(runs), *_references(runs)]
+    return [*failures(runs.records), *_budgets(runs), *_unspent(runs), *_coverage(runs), *_references(runs)]
 
 
-def _failures(runs: Runs) -> Iterator[str]:
-    failed = [record for record in runs.records if record.cost is None]
+def failures(records: Iterable[Record]) -> Iterator[str]:
+    failed = [record for record in records if record.cost is None]
     for algorithm, count in Counter(record.algorithm for record in failed).items():
         first = next(record for record in failed if record.algorithm == algorithm)
         yield (
@@ -63,8 +64,8 @@ def _coverage(runs: Runs) -> Iterator[str]:
     counts = {label: {len(runs.of([name], label)) for name in runs.listings} for label in runs.labels}
     if uneven := [label for label, own in counts.items() if len(own) > 1]:
         yield f"The study is uneven or unfinished: some instances have fewer runs of {listed(uneven)} than others."
-    versions = Counter(label for label, _ in {(r.label, r.code): None for r in runs.records if r.cost is not None})
-    if changed := [label for label, count in versions.items() if count > 1]:
+    versions = {(r.label, r.lower_level, r.problem, r.code): None for r in runs.records if r.cost is not None}
+    if changed := {label: None for (label, *_), count in Counter(key[:-1] for key in versions).items() if count > 1}:
         yield f"The runs of {listed(changed)} come from more than one version of the code."
 
 

@@ -1,6 +1,5 @@
 """Everything that `bwlp compare` concludes, as data."""
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from bwlp_core._studies.analysis.caveats import caveats
 from bwlp_core._studies.analysis.runs import Runs
 from bwlp_core._studies.catalogue import read_catalogue
 from bwlp_core._studies.journal import latest, read_journal
+from bwlp_core._studies.record import MODEL_FIELDS
 
 _MEASURES = {"cost": "mean_gap_percent", "time": "mean_seconds"}
 _TERMS = {"label", "algorithm", "parameters", "time_limit", "max_evaluations"}
@@ -25,8 +25,9 @@ class Comparison:
         if not records:
             raise InputError(f"{folder}: the study has no runs yet")
         known = sorted({record.label for record in records})
-        for label in (label for label in labels if label not in known):
-            raise InputError(f'{folder} has no runs of "{label}".{did_you_mean(label, known)} It has {listed(known)}.')
+        if unknown := [label for label in labels if label not in known]:
+            hint = did_you_mean(unknown[0], known)
+            raise InputError(f'{folder} has no runs of "{unknown[0]}".{hint} It has {listed(known)}.')
         self.name = folder.resolve().name
         self.runs = runs = Runs(records, read_catalogue(folder), list(dict.fromkeys(labels)))
         self.cells = summary.cells(runs)
@@ -51,6 +52,17 @@ class Comparison:
         examples = {record.label: record for record in self.runs.records}
         return [examples[label].model_dump(include=_TERMS) for label in self.runs.labels]
 
+    def models(self) -> list[dict[str, Any]]:
+        """Each follower and problem of the study, with its parameters and its instances."""
+        examples = {record.instance: record for record in self.runs.records}
+        models: list[dict[str, Any]] = []
+        for name in self.runs.listings:
+            model = examples[name].model_dump(include=set(MODEL_FIELDS))
+            if not (same := next((known for known in models if _is_same_model(known, model)), None)):
+                models.append(same := model | {"instances": []})
+            same["instances"].append(name)
+        return models
+
     def rows(self) -> list[Sequence[Any]]:
         return [summary.Cell._fields, *self.cells]
 
@@ -61,7 +73,7 @@ class Comparison:
             "tests": [significance.Pair._fields, *self.pairs],
         }
 
-    def to_json(self) -> str:
+    def as_dict(self) -> dict[str, Any]:
         tables: dict[str, Sequence[Any]] = {
             "results": self.cells,
             "groups": self.groups,
@@ -69,15 +81,14 @@ class Comparison:
             "friedman": self.friedman,
             "pairs": self.pairs,
         }
-        document = {
-            "format": "bwlp-comparison",
-            "version": 1,
-            **self.runs.records[0].model_dump(include={"lower_level", "problem", "model_parameters"}),
+        models = self.models()
+        return {
+            **{field: models[0][field] if len(models) == 1 else None for field in MODEL_FIELDS},
+            "models": models,
             "algorithms": self.terms(),
             **{name: [row._asdict() for row in rows] for name, rows in tables.items()},
             "notes": self.notes,
         }
-        return json.dumps(document, allow_nan=False)
 
     def _scores(self, field: str) -> significance.Scores:
         scores: dict[str, dict[str, float]] = {label: {} for label in self.runs.labels}
@@ -85,3 +96,10 @@ class Comparison:
             if (value := getattr(cell, field)) is not None:
                 scores[cell.algorithm][cell.instance] = value
         return scores
+
+
+def _is_same_model(first: dict[str, Any], second: dict[str, Any]) -> bool:
+    """Earlier runs may lack a parameter that a plugin gained later."""
+    parameters = first["model_parameters"], second["model_parameters"]
+    agree = all(parameters[0][key] == parameters[1][key] for key in parameters[0].keys() & parameters[1].keys())
+    return agree and (first["lower_level"], first["problem"]) == (second["lower_level"], second["problem"])

@@ -3,25 +3,35 @@
 import math
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
-from bwlp_core._api.messages import counted
+from bwlp_core._api.messages import counted, listed
 from bwlp_core._studies.analysis import curves
 from bwlp_core._studies.analysis.comparison import Comparison
 from bwlp_core._studies.analysis.document import Document, Plot, Section, Table
 from bwlp_core._studies.analysis.significance import LEVEL
 from bwlp_core._studies.analysis.summary import Cell
-from bwlp_core._studies.analysis.wording import MISSING, amount, budget, digits, fixed, probability, share
+from bwlp_core._studies.analysis.wording import (
+    MISSING,
+    amount,
+    budget,
+    digits,
+    fixed,
+    probability,
+    settings_text,
+    share,
+)
 
 _MOST_GROUPS_PLOTTED = 6
 
 
 def comparison_document(comparison: Comparison, *, target: float, brief: bool) -> Document:
     runs = comparison.runs
-    example = runs.records[0]
+    models = comparison.models()
+    model = _in_words(models[0]) if len(models) == 1 else f"{len(models)} models"
     text = (
         f"{counted(len(runs.records), 'run')} of {counted(len(runs.labels), 'algorithm')} on "
-        f"{counted(len(runs.listings), 'instance')}, for problem {example.problem} "
-        f"with follower {example.lower_level}. "
+        f"{counted(len(runs.listings), 'instance')}, for {model}. "
         "A gap is 100·(cost - reference)/reference, where the reference is the lowest cost known; a hit has no gap."
     )
     sections = [_summary(comparison), _plots(comparison, target), *_tests(comparison)]
@@ -133,7 +143,16 @@ def _terms(comparison: Comparison) -> Section:
     sentences = []
     for terms in comparison.terms():
         name = "" if terms["label"] == terms["algorithm"] else f"{terms['algorithm']} with "
-        settings = ", ".join(f"{key}={value}" for key, value in terms["parameters"].items()) or "no parameters"
+        settings = settings_text(terms["parameters"]) or "no parameters"
         sentences.append(f"{terms['label']}: {name}{settings}; {budget(terms)}.")
-    model = ", ".join(f"{key}={value}" for key, value in comparison.runs.records[0].model_parameters.items())
-    return Section("Settings", f"For all: {model}.", sentences=sentences)
+    if len(models := comparison.models()) == 1:
+        return Section("Settings", f"For all: {settings_text(models[0]['model_parameters'])}.", sentences=sentences)
+    sentences += [
+        f"For {listed(model['instances'], 30)}: {_in_words(model)}; {settings_text(model['model_parameters'])}."
+        for model in models
+    ]
+    return Section("Settings", "The algorithms, and then the models.", sentences=sentences)
+
+
+def _in_words(model: dict[str, Any]) -> str:
+    return f"problem {model['problem']} with follower {model['lower_level']}"

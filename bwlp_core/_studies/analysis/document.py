@@ -1,10 +1,11 @@
 """A report of sentences, tables and plots, and its forms: terminal, Markdown, LaTeX, HTML and PDF."""
 
 import io
+import json
 import re
 import warnings
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import rich.box
 import rich.table
@@ -73,6 +74,10 @@ def show(document: Document) -> None:
             screen.print(f"- {printable(sentence)}", soft_wrap=not screen.is_terminal)
         if section.table:
             wide.print(_rich_table(section.table))
+
+
+def json_text(kind: str, findings: Mapping[str, Any]) -> str:
+    return json.dumps({"format": kind, "version": 1, **findings}, allow_nan=False, default=str) + "\n"
 
 
 def markdown(document: Document) -> str:

@@ -1,6 +1,5 @@
 """Everything that `bwlp tune` concludes, as data. The response is a run's gap in percent."""
 
-import json
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -65,10 +64,8 @@ class Tuning:
             cells[tuple(self.factors[name].index(seen.levels[name]) for name in names)].append(seen)
         return [_score(names, cells[key]) for key in sorted(cells)]
 
-    def to_json(self) -> str:
-        document = {
-            "format": "bwlp-tuning",
-            "version": 1,
+    def as_dict(self) -> dict[str, Any]:
+        return {
             "algorithm": self.algorithm,
             "instances": list(self.runs.listings),
             "best": self.ranking[0].levels,
@@ -77,7 +74,6 @@ class Tuning:
             "ranking": [score._asdict() for score in self.ranking],
             "notes": self.notes,
         }
-        return json.dumps(document, allow_nan=False, default=str)
 
     def _means(self, measured: Sequence[_Observation]) -> Floats:
         """The mean gap by instance and by the level of each factor; NaN where no run has one."""

@@ -12,7 +12,7 @@ from bwlp_core._studies.analysis.curves import legend, line_style
 from bwlp_core._studies.analysis.document import Document, Plot, Section, Table
 from bwlp_core._studies.analysis.significance import LEVEL
 from bwlp_core._studies.analysis.tuning import Score, Tuning
-from bwlp_core._studies.analysis.wording import digits, fixed, probability, share
+from bwlp_core._studies.analysis.wording import digits, fixed, probability, settings_text, share
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,7 +25,7 @@ def tuning_document(tuning: Tuning) -> Document:
     runs, best = tuning.runs, tuning.ranking[0]
     text = (
         f"The best of {counted(len(tuning.ranking), 'setting')} is "
-        f"{', '.join(f'{name}={level}' for name, level in best.levels.items())}, with a mean gap of "
+        f"{settings_text(best.levels)}, with a mean gap of "
         f"{digits(best.mean_gap_percent)}% to the lowest costs known. "
         f"There were {counted(len(runs.records), 'run')}, on {', '.join(runs.listings)}."
     )

@@ -37,6 +37,10 @@ def share(rate: float) -> str:
     return f"{100 * rate:.0f}" if rate in (0, 1) else f"{min(max(100 * rate, 0.1), 99.9):.1f}"
 
 
+def settings_text(values: Mapping[str, Any]) -> str:
+    return ", ".join(f"{key}={value}" for key, value in values.items())
+
+
 def budget(terms: Mapping[str, Any]) -> str:
     seconds, evaluations = terms["time_limit"], terms["max_evaluations"]
     limits = [f"{seconds:g} s"] if seconds else []

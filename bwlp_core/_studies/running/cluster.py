@@ -13,7 +13,7 @@ import tempfile
 import threading
 import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +25,8 @@ from bwlp_core._api.messages import log
 from bwlp_core._engine.outcome import bwlp_version
 from bwlp_core._engine.registry import Registry, discover
 from bwlp_core._studies.contenders import Contender
-from bwlp_core._studies.running.backlog import Backlog, Outcome, Task, WorkerDied
+from bwlp_core._studies.models import Model
+from bwlp_core._studies.running.backlog import Backlog, Outcome, Task, WorkerDied, WorkerPaused
 from bwlp_core._studies.running.execute import execute
 
 _Sources = tuple[tuple[str, bytes], ...]
@@ -33,6 +34,7 @@ _Sources = tuple[tuple[str, bytes], ...]
 _SECONDS_TO_CONNECT = 10
 _SECONDS_BETWEEN_ROLL_CALLS = 0.25
 _SECONDS_BETWEEN_COMPLAINTS = 60
+_STARTING_NOTHING = ("paused", "closing_gracefully")
 _one_run_at_a_time = threading.Lock()  # runs in one process would take each other's time
 
 
@@ -53,61 +55,90 @@ class _Cluster:
         self._client = client
         self._sources = sources
         self._instances: dict[str, distributed.Future] = {}
-        self._deaths: dict[str, asyncio.Future[None]] = {}
+        self._losses: dict[str, asyncio.Future[Exception]] = {}
+        self._paused: set[str] = set()
         self._complained = -math.inf
+        self._has_advised = False
 
     async def work(self, backlog: Backlog) -> None:
-        """Workers may join and leave at any time."""
-        feeders: dict[str, asyncio.Task[None]] = {}
+        """Workers may join, leave and pause at any time."""
+        feeders: dict[str, asyncio.Task[bool]] = {}
         async with asyncio.TaskGroup() as group:
             while backlog.unfinished:
-                alive = await self._roll_call()
+                running, stalled = await self._roll_call()
                 feeders = {address: feeder for address, feeder in feeders.items() if not feeder.done()}
-                for address in feeders.keys() - alive:
-                    self._deaths[address].cancel()
-                for address in sorted(alive - feeders.keys())[: len(backlog.waiting)]:
-                    self._deaths[address] = asyncio.get_running_loop().create_future()
+                for address in feeders.keys() - running:
+                    is_lost = address in stalled or address not in self._paused
+                    if is_lost and not self._losses[address].done():
+                        loss = WorkerPaused() if address in stalled else WorkerDied("it left the cluster")
+                        self._losses[address].set_result(loss)
+                for address in sorted(running - feeders.keys())[: len(backlog.waiting)]:
+                    self._losses[address] = asyncio.get_running_loop().create_future()
                     feeders[address] = group.create_task(backlog.feed(functools.partial(self._carry_out, address)))
                 await asyncio.sleep(_SECONDS_BETWEEN_ROLL_CALLS)
 
-    async def _roll_call(self) -> set[str]:
+    async def _roll_call(self) -> tuple[set[str], set[str]]:
+        """The workers that start runs, and those that are paused with none under way. A run that has begun goes on."""
         try:
-            threads = await asyncio.wait_for(self._client.nthreads(), _SECONDS_BETWEEN_COMPLAINTS)
+            workers = await asyncio.wait_for(self._client.run_on_scheduler(_roll), _SECONDS_BETWEEN_COMPLAINTS)
+            paused = [address for address, (status, _) in workers.items() if status in _STARTING_NOTHING]
+            busy = await self._client.run(_is_busy, workers=paused, on_error="ignore") if paused else {}
         except Exception as error:
             raise _scheduler_lost() from error
-        if (
-            not threads or max(threads.values()) > 1
-        ) and time.monotonic() > self._complained + _SECONDS_BETWEEN_COMPLAINTS:
-            self._complained = math.inf if threads else time.monotonic()
+        for address in set(paused) - self._paused:
+            log.warning("The Dask worker at %s is paused, as for lack of memory. It gets no runs meanwhile.", address)
+        self._paused = set(paused)
+        running = {address: threads for address, (status, threads) in workers.items() if status == "running"}
+        self._complain(running)
+        return set(running), {address for address, is_busy in busy.items() if not is_busy}
+
+    def _complain(self, threads: Mapping[str, int]) -> None:
+        if time.monotonic() < self._complained + _SECONDS_BETWEEN_COMPLAINTS:
+            return
+        if not threads:
+            self._complained = time.monotonic()
+            log.warning("The scheduler has no workers%s. Waiting for one.", " but paused ones" * bool(self._paused))
+        elif max(threads.values()) > 1 and not self._has_advised:
+            self._has_advised = True
             log.warning(
                 "A Dask worker does one run at a time: to use every core, start them with --nthreads 1 --nworkers N."
-                if threads
-                else "The scheduler has no workers. Waiting for one."
             )
-        return set(threads)
 
     async def _carry_out(self, address: str, task: Task) -> Outcome:
         if self._client.status != "running":
             raise _scheduler_lost()
-        job = functools.partial(_run, self._sources, task.contender, task.seed)
-        future = self._client.submit(job, self._shipped(task.instance), workers=[address], pure=False)
+        job = functools.partial(_run, self._sources, task.model, task.contender, task.seed)
+        future = self._client.submit(job, self._shipped(task.instance, address), workers=[address], pure=False)
         answer = asyncio.ensure_future(future)
         try:
-            await asyncio.wait([answer, self._deaths[address]], return_when=asyncio.FIRST_COMPLETED)
+            await asyncio.wait([answer, self._losses[address]], return_when=asyncio.FIRST_COMPLETED)
             if not answer.done():
-                raise WorkerDied("it left the cluster")
+                raise self._losses[address].result()
             return _outcome(answer, address)
         finally:
             answer.cancel()
             future.release()
 
-    def _shipped(self, instance: Instance) -> distributed.Future:
-        """As a task, not as scattered data: the scheduler keeps a task, so it outlives the worker that holds it."""
-        if instance.name not in self._instances:
+    def _shipped(self, instance: Instance, address: str) -> distributed.Future:
+        """As a task, not as scattered data: the scheduler keeps a task, so it outlives the worker that holds it.
+
+        Until one worker has it, each is sent its own, so that none waits for another that has paused.
+        """
+        if instance.name not in self._instances or not self._instances[instance.name].done():
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
-                self._instances[instance.name] = self._client.submit(pickle.loads, pickle.dumps(instance), pure=False)
+                self._instances[instance.name] = self._client.submit(
+                    pickle.loads, pickle.dumps(instance), pure=False, workers=[address], allow_other_workers=True
+                )
         return self._instances[instance.name]
+
+
+def _roll(dask_scheduler: Any) -> dict[str, tuple[str, int]]:
+    return {address: (worker.status.name, worker.nthreads) for address, worker in dask_scheduler.workers.items()}
+
+
+def _is_busy(dask_worker: Any) -> bool:
+    return bool(dask_worker.state.executing_count)
 
 
 def _outcome(answer: "asyncio.Future[Outcome]", address: str) -> Outcome:
@@ -129,7 +160,7 @@ def _scheduler_lost() -> BwlpError:
     return BwlpError("the Dask scheduler is gone. The finished runs are kept, and the same command goes on from them.")
 
 
-def _run(sources: _Sources, contender: Contender, seed: int, instance: Instance) -> Outcome:
+def _run(sources: _Sources, model: Model, contender: Contender, seed: int, instance: Instance) -> Outcome:
     """This runs on a worker."""
     if bwlp_version() != contender.terms["bwlp_version"]:
         raise BwlpError(f"it has bwlp {bwlp_version()}, and this machine has {contender.terms['bwlp_version']}")
@@ -142,8 +173,10 @@ def _run(sources: _Sources, contender: Contender, seed: int, instance: Instance)
 
     with _one_run_at_a_time:
         registry = _registry(sources, worker.local_directory)
-        contender.setup(registry)
-        return execute(Task(instance, contender, seed), registry, stop_if_abandoned)
+        task = Task(instance, model, contender, seed)
+        for choice in task.choices:
+            choice.build(registry)
+        return execute(task, registry, stop_if_abandoned)
 
 
 @functools.cache

@@ -23,12 +23,13 @@ _LONGEST_REPLY = 2**30
 
 async def work_locally(backlog: Backlog, plugin_files: Sequence[Path], workers: int) -> None:
     async def keep_one_alive() -> None:
-        while backlog.waiting:
+        while await backlog.has_work():
             async with _started(plugin_files) as worker:
-                await backlog.feed(worker.carry_out)
+                while await backlog.has_work() and await backlog.feed(worker.carry_out):
+                    pass
 
     async with asyncio.TaskGroup() as group:
-        for _ in range(min(workers, backlog.unfinished)):
+        for _ in range(workers):
             group.create_task(keep_one_alive())
 
 
@@ -45,7 +46,7 @@ class _Worker:
             self._held.clear()
         self._held[instance.name] = pairs
         assert self._process.stdin is not None
-        request = forget, instance.name, instance if is_new else None, task.contender, task.seed
+        request = forget, instance.name, instance if is_new else None, task.model, task.contender, task.seed
         self._process.stdin.write(pickle.dumps(request))
         outcome: Outcome = await self.reply()
         return outcome

@@ -23,6 +23,7 @@ _SET_PARENT_DEATH_SIGNAL = 1
 def serve(parent: int, plugin_files: list[str]) -> None:
     """An instance comes with the first request that names it, and is held until a request says to forget all."""
     _die_with(parent)
+    signal.signal(signal.SIGTERM, lambda *_: None)  # a batch scheduler sends it to all; ending is the parent's job
     requests, replies = _take_over_standard_streams()
     log.setLevel(logging.ERROR)  # the parent has said all there is to say about the plugins
     registry = discover(*plugin_files)
@@ -32,12 +33,12 @@ def serve(parent: int, plugin_files: list[str]) -> None:
         try:
             replies.write(json.dumps(reply).encode() + b"\n")
             replies.flush()
-            forget, name, instance, contender, seed = pickle.load(requests)
+            forget, name, instance, model, contender, seed = pickle.load(requests)
         except (EOFError, OSError, pickle.UnpicklingError):
             os._exit(0)
         if forget:
             held.clear()
-        reply = execute(Task(held.setdefault(name, instance), contender, seed), registry)
+        reply = execute(Task(held.setdefault(name, instance), model, contender, seed), registry)
         sys.stdout.flush()
 
 

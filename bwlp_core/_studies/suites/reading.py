@@ -1,63 +1,65 @@
-"""The instances of a study: from a table, a folder or one file, or drawn by the thesis's recipe."""
+"""Reading a suite, and choosing among its instances."""
 
+import os
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, TypeAlias
 
+from bwlp_core._api.counts import Count
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.format import Source
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.messages import did_you_mean, listed, log
-from bwlp_core._authoring.generate import generate
 from bwlp_core._engine.registry import Registry
 from bwlp_core._input.instance_file import name_from, recognise
 from bwlp_core._input.load import load
 from bwlp_core._input.text import decode, in_file, read_bytes
-from bwlp_core._studies.suite_table import read_rows
+from bwlp_core._studies.journal import NAME as JOURNAL
+from bwlp_core._studies.suites import hard, thesis
+from bwlp_core._studies.suites.case import Case
+from bwlp_core._studies.suites.table import read_rows
 
-BUILT_IN = "thesis"
-_SHAPES = {  # sites, customers and p
-    "small": [(sites, 50, p) for sites in (16, 25, 25) for p in range(3, 8)],
-    "medium": [(50, 50, p) for p in (5, 5, 6, 6, 7, 7, 8, 9, 10, 10)],
-    "large": [(100, 1000, p) for p in (5, 10, 15, 20) * 3],
-}
-_SIZE_CLASSES = {"small": 2_000, "medium": 50_000}  # below this many pairs of site and customer
+Suite: TypeAlias = str | os.PathLike[str] | Instance | Iterable[Instance]
 
-
-class Case(NamedTuple):
-    instance: Instance
-    given_group: str | None = None
-    best_known: float | None = None
-
-    @property
-    def group(self) -> str:
-        pairs = self.instance.n_sites * self.instance.n_customers
-        return self.given_group or next((name for name, limit in _SIZE_CLASSES.items() if pairs < limit), "large")
+BUILT_IN = {"thesis": thesis.cases, "hard": hard.cases}
 
 
-def read_suite(suite: str, registry: Registry, only: Sequence[str] = (), p: int | None = None) -> list[Case]:
+def read_suite(suite: Suite, registry: Registry, only: Sequence[str] = (), p: Count | None = None) -> list[Case]:
     """`only` has patterns for names or groups. `p` replaces every instance's own, and voids the best costs known."""
-    cases = _selected(_cases(suite, registry), only)
+    if isinstance(suite, str | os.PathLike):
+        cases, place, renaming = _from_path(suite, registry), suite, 'a "name" column'
+    else:
+        cases, place, renaming = _from_instances(suite), "the suite", "replace(name=...)"
+    cases = _selected(cases, only)
     names = Counter(case.instance.name for case in cases)
     if repeated := [name for name, count in names.items() if count > 1]:
-        raise InputError(f'{suite}: more than one instance is called {listed(repeated)}; a "name" column can part them')
+        raise InputError(f"{place}: more than one instance is called {listed(repeated)}; {renaming} can part them")
     if p is not None:
         return [_with_p(case, p) for case in cases]
     if lacking := [case.instance.name for case in cases if case.instance.p is None]:
-        raise InputError(f'{suite}: there is no p for {listed(lacking)}. Give a "p" column in a suite\'s CSV, or -p N')
+        raise InputError(
+            f'{place}: there is no p for {listed(lacking)}. Give a "p" column in a suite\'s CSV, -p N or -p auto'
+        )
     return cases
 
 
-def _cases(suite: str, registry: Registry) -> list[Case]:
+def _from_instances(given: Any) -> list[Case]:
+    instances = list(given) if isinstance(given, Iterable) else [given]
+    if not instances or not all(isinstance(instance, Instance) for instance in instances):
+        raise InputError("the suite must be a path, the name of a built-in one, or a list of Instances")
+    return [Case(instance) for instance in instances]
+
+
+def _from_path(suite: str | os.PathLike[str], registry: Registry) -> list[Case]:
     path = Path(suite)
-    if suite == BUILT_IN:
-        return _built_in()
+    if suite == "thesis" or (suite in BUILT_IN and not _holds_instances(path)):
+        return BUILT_IN[str(suite)]()
     if not path.exists():
-        raise InputError(f'{suite}: there is no such file or folder. The built-in suite is called "{BUILT_IN}".')
+        raise InputError(f"{suite}: there is no such file or folder. The built-in suites are {listed(BUILT_IN)}.")
     if (path / "suite.csv").is_file():
         return _from_table(path / "suite.csv", registry)
     if path.is_dir():
@@ -67,22 +69,21 @@ def _cases(suite: str, registry: Registry) -> list[Case]:
     return [Case(load(path, registry=registry))]
 
 
-def _built_in() -> list[Case]:
-    shapes = [(f"{size}{number}", *shape) for size, own in _SHAPES.items() for number, shape in enumerate(own, 1)]
-    return [
-        Case(generate(sites, customers, p=p, seed=seed, name=name))
-        for seed, (name, sites, customers, p) in enumerate(shapes, 1)
-    ]
+def _holds_instances(path: Path) -> bool:
+    """A user's own suite may have the name of a built-in one. So may the folder of a study of that one."""
+    return path.exists() and ((path / "suite.csv").exists() or not (path / JOURNAL).exists())
 
 
 def _from_table(path: Path, registry: Registry) -> list[Case]:
     cases = []
     problems: list[str] = []
-    for row in read_rows(path):
+    for row in read_rows(path, registry):
         try:
             with in_file(row.place):
                 instance = load(**row.arguments, registry=registry)
-            cases.append(Case(instance.replace(name=row.name or instance.name), row.group, row.best_known))
+                row.question.check(instance, registry)
+            instance = instance.replace(name=row.name or instance.name)
+            cases.append(Case(instance, row.group, row.best_known, row.question))
         except InputError as error:
             problems += error.problems
     if problems:
@@ -125,6 +126,7 @@ def _selected(cases: list[Case], patterns: Sequence[str]) -> list[Case]:
     return [case for case in cases if not patterns or any(matches(case, pattern) for pattern in patterns)]
 
 
-def _with_p(case: Case, p: int) -> Case:
+def _with_p(case: Case, p: Count) -> Case:
     with in_file(f'instance "{case.instance.name}"'):
-        return case if case.instance.p == p else Case(case.instance.replace(p=p), case.given_group)
+        instance = case.instance.replace(p=p)
+    return case if instance.p == case.instance.p else case._replace(instance=instance, best_known=None)

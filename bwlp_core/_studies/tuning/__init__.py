@@ -1,0 +1,1 @@
+"""Finding an algorithm's best settings, by a factorial design or by a search."""
