@@ -1,48 +1,55 @@
 """Groups of arrays that compiled functions pass to each other as one pointer.
 
 numba passes a named tuple by value, seven words for each array in it, which makes calls slow to run and
-very slow to compile. It also works out such a tuple's type anew on every call from Python.
+very slow to compile. It also unpacks such a tuple anew on every call from Python. A bundle's fields are laid
+out in memory once, when it is made, each from the start of a word.
 """
 
 import dataclasses
-from typing import Any, TypeVar, dataclass_transform
+import hashlib
+import struct
+from typing import Any, TypeVar
 
 import numpy as np
 from llvmlite import ir
 from numba import typeof, types
-from numba.core import cgutils
-from numba.core.imputils import lower_getattr_generic
-from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import NativeValue, models, register_model, unbox
+from numba.extending import NativeValue, models, register_model, typeof_impl, unbox
+
+from bwlp_plugins._jit.settings import IS_TUNED
 
 Fields = TypeVar("Fields")
 
+_WORD = 8
+ARRAY_PARTS = ("meminfo", "parent", "nitems", "itemsize", "data", "shape", "strides")
 _known_types: dict[tuple[Any, ...], "BundleType"] = {}  # asking numba takes longer than most kernels
 
 
 class BundleType(types.Type):
-    def __init__(self, title: str, fields: tuple[str, ...], members: tuple[Any, ...]) -> None:
-        self.fields, self.members = fields, members
-        self.contents = types.Tuple(members)
-        super().__init__(f"{title}({', '.join(map(str, members))})")
+    def __init__(self, title: str, members: dict[str, Any]) -> None:
+        self.members = members
+        contents = ", ".join(f"{field}: {member}" for field, member in members.items())
+        super().__init__(f"{title}_{hashlib.sha256(contents.encode()).hexdigest()[:12]}")  # it goes into every symbol
 
 
-@dataclass_transform(frozen_default=True)
-def bundle(cls: type[Fields]) -> type[Fields]:
-    """Make a frozen dataclass of arrays, numbers, tuples and other bundles.
-
-    Compiled code can read its fields, but not build or return one.
-    """
-    cls.__post_init__ = _pack  # type: ignore[attr-defined]
+def make_class(cls: type[Fields]) -> type[Fields]:
+    cls.__post_init__ = _lay_out  # type: ignore[attr-defined]
+    cls.__reduce__ = _rebuild  # type: ignore[assignment, method-assign]
+    typeof_impl.register(cls)(lambda group, _: group._numba_type_)
     return dataclasses.dataclass(frozen=True, eq=False)(cls)
 
 
-def _pack(group: Any) -> None:
-    names, values = tuple(vars(group)), tuple(vars(group).values())
-    key = (type(group), *map(_kind_of, values))
+def _lay_out(group: Any) -> None:
+    fields = vars(group)
+    key = (type(group), *map(_kind_of, fields.values()))
     if key not in _known_types:
-        _known_types[key] = BundleType(type(group).__name__, names, tuple(map(typeof, values)))
-    vars(group).update(_values=values, _numba_type_=_known_types[key])
+        _known_types[key] = BundleType(type(group).__name__, {name: typeof(value) for name, value in fields.items()})
+    memory = b"".join(map(_packed, fields.values()))
+    fields.update(_numba_type_=_known_types[key], _memory=memory, _address=_address_of(memory))
+
+
+def _rebuild(group: Any) -> tuple[type, tuple[Any, ...]]:
+    """A copy must hold the addresses of its own arrays."""
+    return type(group), tuple(getattr(group, field.name) for field in dataclasses.fields(group))
 
 
 def _kind_of(value: Any) -> Any:
@@ -56,33 +63,85 @@ def _kind_of(value: Any) -> Any:
     return getattr(value, "_numba_type_", type(value))
 
 
+def _packed(value: Any) -> bytes:
+    if isinstance(value, np.ndarray):  # as ARRAY_PARTS, with no owner: the bundle keeps the array alive
+        parts = (0, 0, value.size, value.itemsize, value.ctypes.data, *value.shape, *value.strides)
+        return struct.pack(f"{len(parts)}q", *parts)
+    if isinstance(value, tuple):
+        return b"".join(map(_packed, value))
+    if isinstance(value, np.void):
+        return struct.pack("q", _address_of(value))
+    if isinstance(value, int | float | np.integer | np.floating | np.bool_):
+        return np.asarray(value).tobytes().ljust(_WORD, b"\0")
+    if value is None:
+        return b""
+    if not hasattr(value, "_memory"):
+        raise TypeError(f"a bundle cannot hold a {type(value).__name__}")
+    return bytes(value._memory)
+
+
+def _address_of(buffer: Any) -> int:
+    return np.frombuffer(buffer, np.uint8).ctypes.data
+
+
+def _size(kind: Any) -> int:
+    """The length of `_packed` for a value of this type."""
+    if isinstance(kind, types.Array):
+        return _WORD * (5 + 2 * int(kind.ndim))
+    if isinstance(kind, BundleType):
+        return sum(map(_size, kind.members.values()))
+    if isinstance(kind, types.BaseTuple):
+        return sum(map(_size, kind))
+    return 0 if kind == types.none else _WORD
+
+
 register_model(BundleType)(models.OpaqueModel)
 
 
 @unbox(BundleType)
 def _unbox(kind: BundleType, value: Any, call: Any) -> Any:
-    """Copy the fields to the stack, for the length of the call."""
-    values = call.pyapi.object_getattr_string(value, "_values")
-    contents = call.unbox(kind.contents, values)
-    call.pyapi.decref(values)
-    address = call.builder.bitcast(cgutils.alloca_once_value(call.builder, contents.value), cgutils.voidptr_t)
-    # Reads are marked invariant, so they must not be seen to share an address with this write.
-    barrier = ir.FunctionType(cgutils.voidptr_t, [cgutils.voidptr_t])
-    hidden = call.builder.asm(barrier, "", "=r,0,~{memory}", [address], side_effect=True)
-    return NativeValue(hidden, is_error=contents.is_error)
+    number = call.pyapi.object_getattr_string(value, "_address")
+    address = call.pyapi.long_as_voidptr(number)
+    call.pyapi.decref(number)
+    return NativeValue(address)
 
 
-@infer_getattr
-class _FieldTypes(AttributeTemplate):
-    key = BundleType
-
-    def generic_resolve(self, kind: BundleType, field: str) -> Any:
-        return kind.members[kind.fields.index(field)] if field in kind.fields else None
+def read_field(context: Any, builder: Any, kind: BundleType, address: Any, field: str) -> Any:
+    earlier = list(kind.members.values())[: list(kind.members).index(field)]
+    return _read(context, builder, kind.members[field], address, sum(map(_size, earlier)))
 
 
-@lower_getattr_generic(BundleType)
-def _read_field(context: Any, builder: Any, kind: BundleType, address: Any, field: str) -> Any:
-    contents = builder.bitcast(address, context.get_value_type(kind.contents).as_pointer())
-    value = builder.load(cgutils.gep_inbounds(builder, contents, 0, kind.fields.index(field)))
+def _read(context: Any, builder: Any, kind: Any, start: Any, offset: int) -> Any:
+    if kind == types.none:
+        return context.get_dummy_value()
+    if isinstance(kind, types.BaseTuple):
+        items = []
+        for item in kind:
+            items.append(_read(context, builder, item, start, offset))
+            offset += _size(item)
+        return context.make_tuple(builder, kind, items)
+    address = builder.gep(start, [ir.IntType(64)(offset)], inbounds=True)
+    if isinstance(kind, BundleType):
+        return address
+    if isinstance(kind, types.Array) and not IS_TUNED:
+        return _read_array_by_parts(context, builder, kind, address)
+    if isinstance(kind, types.Boolean):
+        return builder.trunc(_load(builder, address, ir.IntType(8)), context.get_value_type(kind))
+    return _load(builder, address, context.get_value_type(kind))
+
+
+def _read_array_by_parts(context: Any, builder: Any, kind: Any, address: Any) -> Any:
+    """Another numba may order an array's parts differently. With no owner, it counts no references."""
+    array, offset = context.make_array(kind)(context, builder), 0
+    for part in ARRAY_PARTS:
+        if part not in ("meminfo", "parent"):
+            place = builder.gep(address, [ir.IntType(64)(offset)], inbounds=True)
+            setattr(array, part, _load(builder, place, getattr(array, part).type))
+        offset += _WORD * (kind.ndim if part in ("shape", "strides") else 1)
+    return array._getvalue()
+
+
+def _load(builder: Any, address: Any, llvm_type: Any) -> Any:
+    value = builder.load(builder.bitcast(address, llvm_type.as_pointer()))
     value.set_metadata("invariant.load", builder.module.add_metadata([]))
     return value

@@ -10,34 +10,26 @@ import sys
 import numpy as np
 
 from bwlp_core import Instance, Problem, Scenario
-from bwlp_plugins._jit import cache
-from bwlp_plugins._solver.costs.ranking import rank_sites
-from bwlp_plugins._solver.proof.ascent import ascend
+from bwlp_plugins._jit.folders import on_first_miss
 from bwlp_plugins.bounds._lagrangian.short_tree import short_bound
 from bwlp_plugins.lower_level._lagrange import Lagrange
 from bwlp_plugins.problems._nearest import Nearest
 
-_LONGEST_WAIT = 120
-
 
 @functools.cache
 def begin() -> None:
-    folder = cache.folder_for(ascend.__module__)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if folder is None or cores < 2 or any(folder.rglob("*ascend*.nbi")):
-        return
+    if cores > 1:
+        on_first_miss.append(_start)
+
+
+def _start() -> None:
     quiet = subprocess.DEVNULL
     with contextlib.suppress(OSError):  # without it, this process compiles them when it gets there
         command = [sys.executable, "-P", "-m", __name__]
         process = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True)
         atexit.register(process.wait)
         atexit.register(process.kill)  # the last to be registered runs first
-        cache.awaited[rank_sites.__module__] = functools.partial(_wait_for, process)
-
-
-def _wait_for(process: "subprocess.Popen[bytes]") -> None:
-    with contextlib.suppress(subprocess.TimeoutExpired):
-        process.wait(_LONGEST_WAIT)
 
 
 def _compile() -> None:
