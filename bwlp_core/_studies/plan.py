@@ -71,9 +71,8 @@ def check_data(entries: Sequence[Entry], registry: Registry) -> None:
             follower.prepare()
         try:
             with in_file(f'instance "{entry.instance.name}"'):
-                Scenario(
-                    entry.instance.replace(), follower, problem=problem
-                )  # a copy takes its cost matrix away with it
+                copy = entry.instance.replace()  # which takes its cost matrix away with it
+                Scenario(copy, follower, problem=problem)
         except InfeasibleError:
             continue
 

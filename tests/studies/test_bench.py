@@ -104,6 +104,8 @@ def test_a_failing_run_is_recorded_and_the_rest_go_on(lab, how, error):
         (["-a", "guess", "-a", "first", "--set", "first.tries=3"], "there is no parameter"),
         (["-a", "guess", "--set", "tries=many"], "parameter tries is 'many'"),
         (["-a", "guess", "--time-limit", "nan"], "above 0"),
+        (["-a", "guess", "--runs", "1000000"], "this asks for 3,000,000 runs"),
+        (["-a", "guess", "-p", "3-8"], "a range such as 3..8"),
         (["-a", "guess", "--only", "z"], 'no instance or group matches "z"'),
         (["-a", "guess", "--workers", "1", "--scheduler", "inproc://unused"], "does not go with --scheduler"),
     ],

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-pytest.importorskip("distributed")
+distributed = pytest.importorskip("distributed")
 
 _LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
 
@@ -74,3 +74,26 @@ def test_a_run_that_kills_its_workers_takes_only_two(lab):
     assert [(run["instance"], run["label"]) for run in lab.runs() if run["cost"] is None] == [("b", "faulty")]
     assert len(lab.runs()) == 6
     assert sum(worker.poll() is None for worker in workers) == 1
+
+
+def test_a_paused_worker_gives_back_the_run_that_it_has_not_begun(lab):
+    """The first worker to be sent a run pauses before it starts it, as it would for lack of memory."""
+
+    def pause_if_first(dask_worker):
+        accept = dask_worker.stream_handlers["compute-task"]
+
+        def pause_and_accept(**message):
+            if not Path("paused").exists():
+                Path("paused").touch()
+                dask_worker.status = distributed.Status.paused
+            accept(**message)
+
+        dask_worker.stream_handlers["compute-task"] = pause_and_accept
+
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0", "memory_limit": 0}
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, processes=False, **local) as cluster:
+        with distributed.Client(cluster) as client:
+            client.run(pause_if_first)
+        result = lab.bench("-a", "guess", "--runs", 2, "--scheduler", cluster.scheduler_address)
+    assert "is paused" in result.stderr
+    assert len(lab.runs()) == 6 and all(run["cost"] for run in lab.runs())

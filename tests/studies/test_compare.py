@@ -12,7 +12,9 @@ from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 from matplotlib.figure import Figure
 from scipy import stats
+from typer.testing import CliRunner
 
+from bwlp_core._cli.app import app
 from bwlp_core._studies.analysis import curves, significance
 from bwlp_core._studies.analysis.runs import Runs
 from bwlp_core._studies.catalogue import Listing, update_catalogue
@@ -129,6 +131,13 @@ def test_a_label_never_becomes_a_block_of_markdown(compare, record, label):
     page = MarkdownIt().render(compare(runs, "--format", "markdown"))
     assert f"<li>{html.escape(label.strip())}: no parameters" in page
     assert not any(tag in page for tag in ("<blockquote", "<ol", "<pre", "<hr", "<li>\n<ul"))
+
+
+@pytest.mark.parametrize("form", ["html", "latex", "csv", "markdown"])
+def test_a_file_on_stdout_is_utf8_whatever_the_code_page(compare, record, form):
+    expected = compare([record("Łódź ñ", "x", 1)], "--format", form)
+    printed = CliRunner(charset="cp1252").invoke(app, ["compare", "study", "--format", form]).stdout_bytes
+    assert "Łódź ñ" in expected and printed.decode().splitlines() == expected.splitlines()
 
 
 def test_a_budget_that_went_unspent_is_pointed_out(compare, record):

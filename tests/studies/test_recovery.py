@@ -20,11 +20,13 @@ def alive(process):
         return False
 
 
-@pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
+@pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 130), (signal.SIGKILL, -9)])
 def test_a_stopped_study_leaves_no_worker_and_resumes(lab, number, status):
     process = lab.start(*lab.bench_arguments(*GATED, "--workers", 1))
     lab.wait_until(lambda: len(lab.lines("diary.txt")) == 6)
     workers = psutil.Process(process.pid).children(recursive=True)
+    if number == signal.SIGTERM:  # a batch scheduler sends it to every process of the job
+        workers[0].terminate()
     os.killpg(process.pid, number)
     _, errors = process.communicate(timeout=60)
     assert process.returncode == status

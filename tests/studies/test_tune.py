@@ -80,6 +80,7 @@ def test_any_settings_survive_the_config_file():
         ('[factors]\ntries = [2, "2"]', "the same value"),
         ("[factors]\ntries = [1, 2.5]", "parameter tries is 2.5"),
         ("[factors]\ntries = [1, 2]\n[settings]\ntries = 3", "under both"),
+        ("runs = 1000000\n[factors]\ntries = [1, 2]", "this asks for 6,000,000 runs"),
         ("instances = 4\n[factors]\ntries = [1, 2]", "the suite has only 3"),
     ],
 )

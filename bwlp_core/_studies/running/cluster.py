@@ -1,11 +1,13 @@
 """Runs on a Dask cluster. Instances and plugin files travel through the scheduler, so no disk is shared.
 
 Each run is pinned to a worker that has no other, as it is locally. Left to Dask, a run that kills its worker
-would take four of them with it, and the runs queued behind it would share the blame.
+would take four of them with it, and the runs queued behind it would share the blame. A worker that Dask has paused
+finishes the run that it has begun, and gives back one that it has not.
 """
 
 import asyncio
 import functools
+import inspect
 import logging
 import math
 import pickle
@@ -13,7 +15,7 @@ import tempfile
 import threading
 import time
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +36,8 @@ _Sources = tuple[tuple[str, bytes], ...]
 _SECONDS_TO_CONNECT = 10
 _SECONDS_BETWEEN_ROLL_CALLS = 0.25
 _SECONDS_BETWEEN_COMPLAINTS = 60
+# Newer schedulers describe only a few workers unless they are asked for all.
+_EVERY = {"n_workers": -1} if "n_workers" in inspect.signature(distributed.Scheduler.identity).parameters else {}
 _STARTING_NOTHING = ("paused", "closing_gracefully")
 _one_run_at_a_time = threading.Lock()  # runs in one process would take each other's time
 
@@ -65,7 +69,7 @@ class _Cluster:
         feeders: dict[str, asyncio.Task[bool]] = {}
         async with asyncio.TaskGroup() as group:
             while backlog.unfinished:
-                running, stalled = await self._roll_call()
+                running, stalled = await self._roll_call([a for a, own in feeders.items() if not own.done()])
                 feeders = {address: feeder for address, feeder in feeders.items() if not feeder.done()}
                 for address in feeders.keys() - running:
                     is_lost = address in stalled or address not in self._paused
@@ -77,18 +81,20 @@ class _Cluster:
                     feeders[address] = group.create_task(backlog.feed(functools.partial(self._carry_out, address)))
                 await asyncio.sleep(_SECONDS_BETWEEN_ROLL_CALLS)
 
-    async def _roll_call(self) -> tuple[set[str], set[str]]:
-        """The workers that start runs, and those that are paused with none under way. A run that has begun goes on."""
+    async def _roll_call(self, fed: Iterable[str]) -> tuple[set[str], set[str]]:
+        """The workers that start runs, and those of `fed` that are paused with none begun."""
         try:
-            workers = await asyncio.wait_for(self._client.run_on_scheduler(_roll), _SECONDS_BETWEEN_COMPLAINTS)
-            paused = [address for address, (status, _) in workers.items() if status in _STARTING_NOTHING]
-            busy = await self._client.run(_is_busy, workers=paused, on_error="ignore") if paused else {}
+            answer = await asyncio.wait_for(self._client.scheduler.identity(**_EVERY), _SECONDS_BETWEEN_COMPLAINTS)
+            workers = answer["workers"]
+            paused = {address for address, worker in workers.items() if worker["status"] in _STARTING_NOTHING}
+            doubted = sorted(paused.intersection(fed))
+            busy = await self._client.run(_is_busy, workers=doubted, on_error="ignore") if doubted else {}
         except Exception as error:
             raise _scheduler_lost() from error
-        for address in set(paused) - self._paused:
+        for address in paused - self._paused:
             log.warning("The Dask worker at %s is paused, as for lack of memory. It gets no runs meanwhile.", address)
-        self._paused = set(paused)
-        running = {address: threads for address, (status, threads) in workers.items() if status == "running"}
+        self._paused = paused
+        running = {address: worker["nthreads"] for address, worker in workers.items() if worker["status"] == "running"}
         self._complain(running)
         return set(running), {address for address, is_busy in busy.items() if not is_busy}
 
@@ -131,10 +137,6 @@ class _Cluster:
                     pickle.loads, pickle.dumps(instance), pure=False, workers=[address], allow_other_workers=True
                 )
         return self._instances[instance.name]
-
-
-def _roll(dask_scheduler: Any) -> dict[str, tuple[str, int]]:
-    return {address: (worker.status.name, worker.nthreads) for address, worker in dask_scheduler.workers.items()}
 
 
 def _is_busy(dask_worker: Any) -> bool:
