@@ -1,7 +1,10 @@
 """Any single-objective pymoo algorithm as a bwlp algorithm. pymoo itself is imported on use."""
 
 import importlib
+import random
 from abc import abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -30,13 +33,29 @@ class PymooAlgorithm(Algorithm):
         importlib.import_module("pymoo.core.algorithm")
 
     def search(self, run: Run) -> None:
-        method = self.create()
-        method.setup(_keys_problem(run), termination=("n_gen", self.generations), seed=int(run.rng.integers(1, 2**31)))
-        for generation in range(self.generations):
-            run.checkpoint(fraction=generation / self.generations)
-            if not method.has_next():
-                break
-            method.next()
+        seed = int(run.rng.integers(1, 2**31))
+        with _own_global_generators(seed):
+            method = self.create()
+            method.setup(_keys_problem(run), termination=("n_gen", self.generations), seed=seed)
+            for generation in range(self.generations):
+                run.checkpoint(fraction=generation / self.generations)
+                if not method.has_next():
+                    break
+                method.next()
+
+
+@contextmanager
+def _own_global_generators(seed: int) -> Iterator[None]:
+    """Some algorithms, such as CMA-ES, seed or draw from the global generators. The caller gets them back untouched."""
+    numpy_global: Any = np.random
+    numpy_state, python_state = numpy_global.get_state(legacy=False), random.getstate()
+    numpy_global.seed(seed)
+    random.seed(seed)
+    try:
+        yield
+    finally:
+        numpy_global.set_state(numpy_state)
+        random.setstate(python_state)
 
 
 def _keys_problem(run: Run) -> Any:

@@ -1,21 +1,22 @@
-"""A stopwatch that stands still while numba compiles, and the Ctrl-C flag that goes with it."""
+"""A stopwatch that stands still for first-use compiling, and the Ctrl-C flag that goes with it."""
 
+import math
 import signal
 import sys
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
 
-from bwlp_core._api.messages import log
+_ECHO_SECONDS = 1.0
 
 
 class Clock:
-    """Seconds of work since it was made, less the seconds spent compiling or loading compiled code."""
+    """Seconds of work since it was made, less the seconds spent on code that is compiled or loaded once."""
 
     def __init__(self) -> None:
         self.interrupted = False
+        self._interrupted_at = -math.inf
         self._started = time.perf_counter()
         self._excluded = 0.0
         self._paused_at = 0.0
@@ -28,25 +29,29 @@ class Clock:
 
     @contextmanager
     def watching(self) -> Iterator[None]:
-        """Follow the compiler, and turn the first Ctrl-C into the `interrupted` flag."""
+        """Follow the compiler, and turn the first Ctrl-C into the `interrupted` flag.
+
+        SIGTERM counts as Ctrl-C where the program has given it Ctrl-C's handler, as the command line does.
+        """
         with ExitStack() as stack:
             if "numba" in sys.modules:
-                from numba.core import event
+                from bwlp_core._api.compiling import pausing_for_compiler
 
-                for kind, listener in (
-                    ("numba:compiler_lock", _listener(self._pause, self._resume)),
-                    ("numba:compile", _listener(_announce_compiling, lambda: None)),
-                ):
-                    stack.enter_context(event.install_listener(kind, listener))
-            in_main_thread = threading.current_thread() is threading.main_thread()
-            if in_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-                stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, self._interrupt))
+                stack.enter_context(pausing_for_compiler(self._pause, self._resume))
+            if threading.current_thread() is threading.main_thread():
+                for number in (signal.SIGINT, signal.SIGTERM):
+                    if signal.getsignal(number) is signal.default_int_handler:
+                        stack.callback(signal.signal, number, signal.signal(number, self._interrupt))
             yield
 
-    def _interrupt(self, *_: object) -> None:
+    def _interrupt(self, number: int, _: object) -> None:
+        now = time.perf_counter()
+        # `timeout` and some schedulers send SIGTERM to the process and then again to its group.
+        if number == signal.SIGTERM and now - self._interrupted_at < _ECHO_SECONDS:
+            return
         if self.interrupted:
             raise KeyboardInterrupt
-        self.interrupted = True
+        self.interrupted, self._interrupted_at = True, now
 
     def _pause(self) -> None:
         with self._lock:
@@ -58,26 +63,4 @@ class Clock:
         with self._lock:
             if self._pauses == 1:
                 self._excluded += time.perf_counter() - self._paused_at
-            self._pauses = max(0, self._pauses - 1)
-
-
-_announced = threading.Event()
-
-
-def _announce_compiling() -> None:
-    if not _announced.is_set():
-        _announced.set()
-        log.info("Compiling for this machine. This takes some seconds, on first use only.")
-
-
-def _listener(start: Any, end: Any) -> Any:
-    from numba.core import event
-
-    class Listener(event.Listener):
-        def on_start(self, _: object) -> None:
-            start()
-
-        def on_end(self, _: object) -> None:
-            end()
-
-    return Listener()
+            self._pauses -= 1

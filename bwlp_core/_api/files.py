@@ -1,17 +1,25 @@
 """Writing files so that a crash or a full disk never leaves half of one."""
 
+import errno
+import itertools
 import os
 import secrets
 import shutil
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from bwlp_core._api.errors import InputError
 
+_WAITS = (0.05, 0.2)  # a virus scanner holds a file for a moment
+
 
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
-    """Replace the file at `path` in one step. Text is written as UTF-8."""
+    """Replace the file at `path` in one step. Text is written as UTF-8.
+
+    If another program holds the file, as Excel does on Windows, the content is saved beside it. The error says where.
+    """
     data = content.encode() if isinstance(content, str) else content
     with writing_to(path):
         if _is_stream(Path(path)):
@@ -26,7 +34,11 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
                 os.fsync(stream.fileno())
             if target.exists():
                 shutil.copymode(target, draft)
-            draft.replace(target)
+            if refusal := _try_to_replace(target, draft):
+                spare = draft.rename(_free_name_beside(target))
+                raise InputError(
+                    f"{path}: cannot replace it ({refusal}); is it open in another program? Wrote {spare} instead"
+                )
         finally:
             draft.unlink(missing_ok=True)
 
@@ -51,6 +63,26 @@ def writing_to(path: str | os.PathLike[str]) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(f"{path}: cannot write there: {error.strerror}") from error
+
+
+def _try_to_replace(target: Path, draft: Path) -> str | None:
+    """Return the system's reason if the target stays in use."""
+    for wait in (0, *_WAITS):
+        time.sleep(wait)
+        try:
+            draft.replace(target)
+        except OSError as error:
+            if not (isinstance(error, PermissionError) or error.errno == errno.EBUSY):
+                raise
+            refusal = error.strerror or "in use"
+        else:
+            return None
+    return refusal
+
+
+def _free_name_beside(target: Path) -> Path:
+    names = (target.with_stem(f"{target.stem}-{number}") for number in itertools.count(2))
+    return next(name for name in names if not os.path.lexists(name))
 
 
 def _is_stream(path: Path) -> bool:

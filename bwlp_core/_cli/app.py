@@ -1,7 +1,10 @@
 """The `bwlp` command: its global options, its subcommands, and the exit status of each kind of failure."""
 
+import glob
 import itertools
+import os
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,8 +16,16 @@ from bwlp_core._cli import data, plugins, solving, studies
 from bwlp_core._cli.context import BAD_INPUT, INFEASIBLE, INTERRUPTED, Globals
 from bwlp_core._cli.messages import logging_to_stderr, say
 
+_SHELL_EXPANDS = os.name != "nt"
+_TAKING_NAMES = ("--only", "--open", "--keep-open", "--keep-closed")
+
 
 class _Commands(TyperGroup):
+    def main(self, args: Any = None, *others: Any, **settings: Any) -> Any:
+        if args is None:
+            args = sys.argv[1:] if _SHELL_EXPANDS else list(_expanded(sys.argv[1:]))
+        return super().main(args, *others, **settings)
+
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """`--plugin FILE` belongs before the command, but works after it too."""
         plugins, rest = [], []
@@ -42,6 +53,16 @@ class _Commands(TyperGroup):
                 raise
             say(_message(error), "Error")
             raise typer.Exit(INFEASIBLE if isinstance(error, InfeasibleError) else BAD_INPUT) from error
+
+
+def _expanded(words: list[str]) -> Iterator[str]:
+    """Do for Windows what other shells do. Quotes are gone by now, so names of instances and sites are spared."""
+    for previous, word in itertools.pairwise(["", *words]):
+        if previous in _TAKING_NAMES:
+            yield word
+        else:
+            path = os.path.expandvars(os.path.expanduser(word))
+            yield from sorted(glob.glob(path, recursive=True)) or [path]
 
 
 def _comes_of_ctrl_c(error: BaseException | None) -> bool:

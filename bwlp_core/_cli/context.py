@@ -47,8 +47,9 @@ def _ctrl_c_never_swallowed() -> Iterator[None]:
         raise KeyboardInterrupt
 
     with contextlib.ExitStack() as stack:
-        if threading.current_thread() is threading.main_thread() and callable(signal.getsignal(signal.SIGINT)):
-            stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, interrupt))
+        for number in (signal.SIGINT, signal.SIGTERM):
+            if threading.current_thread() is threading.main_thread() and callable(signal.getsignal(number)):
+                stack.callback(signal.signal, number, signal.signal(number, interrupt))
         yield
     if pressed.is_set():
         raise KeyboardInterrupt

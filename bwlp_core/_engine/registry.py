@@ -2,16 +2,12 @@
 
 import contextlib
 import functools
-import hashlib
 import importlib.metadata
-import importlib.util
 import inspect
 import os
-import sys
 import traceback
 from collections.abc import Callable
 from pathlib import Path
-from types import ModuleType
 from typing import NamedTuple, TypeVar
 
 import pluggy
@@ -20,6 +16,7 @@ from bwlp_core._api.errors import InputError
 from bwlp_core._api.messages import did_you_mean, log
 from bwlp_core._api.plugin import Plugin, title
 from bwlp_core._engine import hooks
+from bwlp_core._engine.plugin_files import import_file
 
 P = TypeVar("P", bound=Plugin)
 
@@ -139,7 +136,7 @@ def discover(*files: str | os.PathLike[str]) -> Registry:
     for file in by_path.values():
         if not file.is_file():
             raise InputError(f"{file}: there is no such plugin file")
-        registry._add_module(str(file), functools.partial(_import_file, file))
+        registry._add_module(str(file), functools.partial(import_file, file))
     return registry
 
 
@@ -172,13 +169,3 @@ def _described(error: BaseException) -> str:
     frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.name == "<module>"]
     place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
     return f"{type(error).__name__}: {error}{place}"
-
-
-def _import_file(file: Path) -> ModuleType:
-    name = f"_bwlp_file_{hashlib.sha256(os.fsencode(file.resolve())).hexdigest()[:12]}"
-    spec = importlib.util.spec_from_file_location(name, file)
-    if spec is None or spec.loader is None:
-        raise ImportError("it is not a .py file")
-    module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module

@@ -18,7 +18,10 @@ class _Console(Console):
 
 def console(*, stderr: bool = False) -> Console:
     """Pass users' text through `safe.printable` as well: escape codes are not markup."""
-    return _Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    screen = _Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    if screen.width < 1:  # COLUMNS=0
+        screen.width = 80
+    return screen
 
 
 def shown(screen: Console, text: object) -> str:

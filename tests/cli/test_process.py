@@ -34,9 +34,10 @@ def finish(process, status=0):
     return stdout, stderr
 
 
-def interrupt_when_ready(process):
+def interrupt_when_ready(process, numbers=(signal.SIGINT,)):
     assert any("ready" in line for line in process.stderr)
-    process.send_signal(signal.SIGINT)
+    for number in numbers:
+        process.send_signal(number)
     return finish(process, 130)
 
 
@@ -61,9 +62,14 @@ def test_the_reported_seed_gives_the_same_result_in_another_process(bwlp):
     assert essence(there) == essence(here)
 
 
-def test_ctrl_c_prints_and_saves_the_best_so_far(plugin):
+@pytest.mark.parametrize(
+    ("numbers", "before"),
+    [([signal.SIGINT], ""), ([signal.SIGTERM] * 2, "signal.signal(signal.SIGINT, signal.SIG_IGN)")],
+    ids=["ctrl-c", "a scheduler ends a background job"],
+)
+def test_a_signal_prints_and_saves_the_best_so_far(plugin, numbers, before):
     command = plugin("run.note('ready')\nwhile True: run.price(run.random_choice())")
-    stdout, _ = interrupt_when_ready(start(*command, "-o", "r.json"))
+    stdout, _ = interrupt_when_ready(start(*command, "-o", "r.json", before=before, env={"COLUMNS": "0"}), numbers)
     assert "interrupted; this is the best network so far" in stdout
     assert json.loads(Path("r.json").read_text())["stop_reason"] == "interrupted"
 
@@ -82,6 +88,12 @@ def test_ctrl_c_before_the_search_exits_quietly(plugin, waiting):
     stdout, _ = interrupt_when_ready(start(*plugin("pass", top=top), "-o", "r.json"))
     assert stdout == ""
     assert not Path("r.json").exists()
+
+
+def test_a_plugins_forked_worker_still_dies_of_sigterm(plugin):
+    body = "if not (child := os.fork()): signal.raise_signal(signal.SIGTERM); os._exit(0)\nprint(os.wait()[1])"
+    _, stderr = finish(start(*plugin(body, top="import os, signal")))
+    assert str(int(signal.SIGTERM)) in stderr.split()
 
 
 def test_json_is_alone_on_stdout_however_a_plugin_prints(plugin):

@@ -1,5 +1,7 @@
 import importlib
+import random
 
+import numpy as np
 import pytest
 
 from bwlp_core import solve
@@ -20,6 +22,15 @@ def test_a_wrapped_algorithm_keeps_the_contract_and_prints_nothing(path, capsys,
     monkeypatch.chdir(tmp_path)
     check_algorithm(Wrapped(path=path, generations=3), max_evaluations=130)
     assert not capsys.readouterr().out and not list(tmp_path.iterdir())
+
+
+def test_the_global_generators_are_left_as_they_were():
+    def states():
+        return str(np.random.get_state()), random.getstate()  # noqa: NPY002
+
+    before = states()
+    solve(sample_instance(), Wrapped(path="cmaes.CMAES"), seed=1, max_evaluations=30, bound=False)
+    assert states() == before
 
 
 def test_it_optimises():
