@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test lint proofs
 
 run: .venv/run.stamp
 	$(BIN)/bwlp run --algorithm bso
 
 test: .venv/dev.stamp
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+proofs: .venv/dev.stamp
+	$(BIN)/python tests/long_run.py
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .
