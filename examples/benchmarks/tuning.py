@@ -6,6 +6,7 @@ Both tune on the same six instances, and the search has the ranges that the desi
 judged on twelve other instances with other seeds. Runs end at a number of evaluations, so the figures repeat.
 """
 
+import logging
 import tempfile
 from pathlib import Path
 from statistics import fmean
@@ -82,4 +83,5 @@ def ga() -> None:
 
 
 if __name__ == "__main__":
+    logging.getLogger("bwlp").setLevel(logging.ERROR)
     main(bso, ga)

@@ -77,12 +77,13 @@ class Race:
                 self._sampler.report(trial, len(blocks), 0.0)
             if not (yield from self._run([(self.champion, blocks)])):
                 return
-            yield from self._round(blocks)
+            yield from self._round(blocks, has_all=len(blocks) == len(training))
             idle_rounds = idle_rounds + 1 if len(self.searched) == spent else 0
             if idle_rounds == _MOST_IDLE_ROUNDS:
                 return
 
-    def _round(self, blocks: Sequence[Block]) -> Iterator[Batch]:
+    def _round(self, blocks: Sequence[Block], *, has_all: bool) -> Iterator[Batch]:
+        """Fewer evaluations break a tie only on all the blocks: on a few, weak settings often tie with good ones."""
         challengers = [
             _Challenger(*self._propose(), [blocks[n] for n in self._rng.permutation(len(blocks))])
             for _ in range(_CHALLENGERS)
@@ -98,7 +99,8 @@ class Race:
             size = min(2 * size, len(blocks))
         for own in challengers:
             self._sampler.report(own.trial, own.lasted, own.behind)
-        self.champion = min([self.champion, *(own.setting for own in alive)], key=lambda own: self._merit(own, blocks))
+        merit = self._merit if has_all else self._excess
+        self.champion = min([self.champion, *(own.setting for own in alive)], key=lambda own: merit(own, blocks))
 
     def _propose(self) -> tuple[Any, Combination]:
         """The algorithm may refuse a combination of levels that it takes one by one."""
