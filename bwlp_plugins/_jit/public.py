@@ -23,7 +23,7 @@ def kernel(function: Callable[..., Any], *, allocates: bool) -> Any:
     folder = place_for(function)
     with _caching_in(folder) as cache:
         compiled = njit(function, nogil=True, cache=cache)
-    atexit.register(lambda: compiled.stats.cache_misses and _seal(folder))
+    atexit.register(lambda: _seal(folder) if compiled.stats.cache_misses else None)
     return compiled
 
 
