@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from bwlp_plugins._jit import bundle, folders, kernel, settings
+from bwlp_plugins.bounds._lagrangian import head_start
 
 CALLEE = """from bwlp_plugins._jit import bundle, helper
 STEP = {}
@@ -96,6 +97,12 @@ def test_other_settings_or_another_processor_get_other_folders(monkeypatch, name
 def test_it_runs_with_no_writable_folder(run):
     no_room = "import tempfile\ndef refuse(**_): raise PermissionError\ntempfile.TemporaryFile = refuse\n"
     assert run(prelude=no_room) == "11 compiled"
+
+
+def test_the_head_start_runs_through():
+    """A run hides its errors, and only becomes slower."""
+    done = subprocess.run([sys.executable, "-m", head_start.__name__], capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stderr) == (0, "")
 
 
 class Pair(NamedTuple):

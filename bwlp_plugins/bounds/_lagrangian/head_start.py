@@ -1,4 +1,7 @@
-"""On first use, a second process compiles the bound's kernels while this one compiles the search's."""
+"""On first use, a second process compiles what a run needs last, while this one compiles what it needs first.
+
+The two meet in the cache, where neither compiles a kernel that the other has begun.
+"""
 
 import atexit
 import contextlib
@@ -11,7 +14,7 @@ import numpy as np
 
 from bwlp_core import Instance, Problem, Scenario
 from bwlp_plugins._jit.folders import on_first_miss
-from bwlp_plugins.bounds._lagrangian.short_tree import short_bound
+from bwlp_plugins.bounds._lagrangian import Lagrangian
 from bwlp_plugins.lower_level._lagrange import Lagrange
 from bwlp_plugins.problems._nearest import Nearest
 
@@ -33,14 +36,15 @@ def _start() -> None:
 
 
 def _compile() -> None:
-    """Bound a tiny instance, under plugins that need no kernels of their own; then price its moves."""
-    instance = Instance(np.arange(16.0).reshape(4, 4) % 5, p=2)
-    scenario, problem = Scenario(instance, Lagrange()), _PlainNearest()
-    short_bound(scenario, problem, 100.0, lambda: False)
+    """Take a run's steps backwards, on a tiny instance: the what-if table, then the bound."""
+    scenario = Scenario(Instance(np.arange(16.0).reshape(4, 4) % 5, p=2), Lagrange())
     Nearest().pricer(scenario).add_prices(np.array([0]), np.array([1]))
+    Lagrangian().lower_bound(scenario, _PlainNearest(), 100.0, lambda: False)
 
 
 class _PlainNearest(Nearest):
+    """It needs no kernels of its own."""
+
     pricer = Problem.pricer
 
 
