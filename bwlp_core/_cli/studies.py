@@ -1,12 +1,8 @@
 """`bwlp bench`, `bwlp compare` and `bwlp tune`."""
 
-import contextlib
 import math
 import shlex
-import signal
 import sys
-import threading
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -91,7 +87,7 @@ def bench(
     from bwlp_core._studies.contenders import Budget
     from bwlp_core._studies.models import Question
 
-    with stdout_to_stderr(), _sigterm_as_ctrl_c():
+    with stdout_to_stderr():
         tally = run_bench(
             suite,
             algorithms,
@@ -164,7 +160,7 @@ def tune(
     from bwlp_core._studies.tuning.tune import run_tune
 
     design = read_design(design_file, runs=runs, instances=instances)
-    with stdout_to_stderr(), _sigterm_as_ctrl_c():
+    with stdout_to_stderr():
         tuned = run_tune(design, design_file, suite, budget, execution.settled(ctx))
     say(execution.in_words(tuned.tally))
     if as_json:
@@ -180,12 +176,3 @@ def _print_file(text: str) -> None:
     else:
         sys.stdout.flush()
         sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
-
-
-@contextlib.contextmanager
-def _sigterm_as_ctrl_c() -> Iterator[None]:
-    """A batch scheduler sends it when a job's time is up."""
-    with contextlib.ExitStack() as stack:
-        if threading.current_thread() is threading.main_thread():
-            stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler))
-        yield

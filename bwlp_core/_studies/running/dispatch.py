@@ -2,6 +2,7 @@
 
 import asyncio
 import concurrent.futures
+import contextlib
 import sys
 from collections.abc import Coroutine, Sequence
 from dataclasses import dataclass
@@ -70,7 +71,7 @@ def _complete(work: Coroutine[Any, Any, None]) -> None:
             while not ending.done():
                 concurrent.futures.wait([ending], _SECONDS_BETWEEN_LOOKS)
         finally:
-            if not loop.is_closed():
+            with contextlib.suppress(RuntimeError):  # the loop is closed if the work has ended
                 loop.call_soon_threadsafe(task.cancel)
     try:
         ending.result()
