@@ -230,7 +230,7 @@ class Run:
         self._ledger.statistics[str(event)] += int(times)
 
     def _price_sets(self, site_sets: Indices) -> Floats:
-        step = max(1, _PAIRS_PER_CALL // (len(self.scenario.loads) * site_sets.shape[1]))
+        step = max(1, _PAIRS_PER_CALL // (len(self.scenario.loads) * site_sets.shape[1] + 1))
         if self.problem.chooses_allocation:
             step = 1 if self.scenario.throughput else max(1, step // 30)
         prices = np.empty(len(site_sets))

@@ -10,7 +10,7 @@ import numpy as np
 
 from bwlp_core._api import lines
 from bwlp_core._api.arrays import Floats, Indices
-from bwlp_core._api.columns import NOT_KEPT
+from bwlp_core._api.columns import CLAIMABLE_COLUMNS, NOT_KEPT
 from bwlp_core._api.counts import Count, allowed_sizes, p_as_json
 from bwlp_core._api.errors import InfeasibleError, InputError
 from bwlp_core._api.follower import Follower
@@ -80,6 +80,7 @@ class Scenario:
         may_split = problem is not None and problem.splits_demand
         if problem is not None:
             _require_columns(instance, problem)
+        instance._check_columns(name for name in CLAIMABLE_COLUMNS if name not in own_columns)
         self._given = self.instance = instance
         self._has_supply = "supply_cost" in instance.sites.keys() - own_columns
         if self._has_supply:

@@ -48,7 +48,8 @@ def _true_cost(pricer: Pricer, sites: Indices) -> float:
     problem, scenario = pricer.problem, pricer.scenario
     allocation = pricer._allocation(sites)
     require(np.array_equal(pricer._allocation(sites), allocation), "allocates the same sites in two ways")  # type: ignore[arg-type]
-    cost = pricer.cost(sites, allocation)
+    network = pricer._network(sites, allocation)
+    cost = network.cost
     own = Pricer(problem, scenario).allocate(sites)
     if not (problem.chooses_allocation or problem.splits_demand):
         require_equal(cost, pricer.cost(sites, own), "has a pricer that allocates unlike the problem itself")
@@ -56,7 +57,7 @@ def _true_cost(pricer: Pricer, sites: Indices) -> float:
         costs = scenario.instance.costs[sites]
         nearest = (own == sites[costs.argmin(axis=0)]) | np.isinf(costs).all(axis=0)
         require(nearest.all(), "declares serves_nearest, but passes over a customer's nearest open site")
-    return cost
+    return float(_one_by_one(pricer, [sites])[0]) if network.breaks_a_rule else cost  # a pricer need not know the rule
 
 
 def _check_moves(pricer: Pricer, sites: Indices, incoming: Indices) -> None:

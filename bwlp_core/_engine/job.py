@@ -67,6 +67,7 @@ class Job:
             self.seconds = self.ledger.clock.seconds
         if self.ledger.best is None:
             self._last_resort()
+        self._close_idle_sites()
         if self.ledger.bound is not None:  # a later network may have shown the claim to be false
             check_bound(self.ledger.bound, self.ledger, title(self.setup.algorithm))
 
@@ -111,6 +112,22 @@ class Job:
             allocation = best.shares if problem.splits_demand else plain.allocate(best.sites)
             if not math.isclose(plain._network(best.sites, allocation).cost, best.cost, rel_tol=1e-9):
                 raise PluginError(f"{title(problem)} allocates the same sites in two ways, at different costs")
+
+    def _close_idle_sites(self) -> None:
+        """Where p is a range, a site that serves nobody closes even if that saves nothing."""
+        best, scenario = self.ledger.best, self.scenario
+        assert best is not None
+        if len(best.sites) == scenario.sizes[0]:
+            return
+        idle = np.setdiff1d(best.sites, np.append(best.shares.site, scenario.kept_open))
+        if len(idle := idle[: len(best.sites) - scenario.sizes[0]]):
+            sites = np.setdiff1d(best.sites, idle)
+            own = best.shares if self.setup.problem.splits_demand else best.shares.site
+            network = self.pricer._network(
+                sites, own if self.setup.problem.chooses_allocation else self.pricer._allocation(sites)
+            )
+            if network.cost <= best.cost * (1 + 1e-14):
+                self.ledger.best, self.ledger.cost = network, min(network.cost, best.cost)
 
     def _check_floor(self) -> None:
         if (best := self.ledger.best) is not None:

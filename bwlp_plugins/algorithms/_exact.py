@@ -9,6 +9,7 @@ class Exact(Algorithm):
     """Lagrangian branch and bound, started from `ils`. It has a true bound whenever it is stopped."""
 
     name = "exact"
+    understands = ("any_p", "throughput", "shares")
     deterministic = True
     default_time_limit = 60.0
 

@@ -12,6 +12,7 @@ class IteratedLocalSearch(Algorithm):
     """Iterated local search on the fast swap, with the inventory term priced exactly."""
 
     name = "ils"
+    understands = ("any_p", "throughput", "shares")
 
     patience: int | None = Field(
         default=None,
@@ -27,11 +28,9 @@ class IteratedLocalSearch(Algorithm):
         importlib.import_module("bwlp_plugins._solver.search.rounds")
 
     def search(self, run: Run) -> None:
-        from bwlp_plugins._solver.search.rounds import iterate, new_walker
+        from bwlp_plugins._solver.search.rounds import first_choice, iterate, new_walker
 
+        has_limit = min(run.seconds_left, run.evaluations_left) < math.inf
+        patience = math.inf if self.patience is None and has_limit else self.patience
         walker = new_walker(run, run.rng)
-        patience: float | None = self.patience
-        if patience is None:
-            has_limit = min(run.seconds_left, run.evaluations_left) < math.inf
-            patience = math.inf if has_limit else walker.usual_patience
-        iterate(run, walker, run.random_choice(), patience, self.temperature)
+        iterate(run, walker, first_choice(run, run.rng), patience, self.temperature)

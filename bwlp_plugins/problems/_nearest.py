@@ -23,4 +23,5 @@ class Nearest(Problem):
     def pricer(self, scenario: Scenario) -> Pricer:
         from bwlp_plugins._solver.pricing.nearest import NearestPricer
 
-        return NearestPricer(self, scenario)
+        has_own_allocation = type(self).allocate is not Nearest.allocate
+        return Pricer(self, scenario) if has_own_allocation else NearestPricer(self, scenario)

@@ -158,7 +158,7 @@ def test_the_walk_keeps_its_tables_equal_to_a_fresh_count(seed, sites, p, with_i
     plain = Pricer(NEAREST, Scenario(instance, LAGRANGE))
 
     def use(run):
-        walker = Walker(run, run.pricer.engine, run.rng)
+        walker = Walker(run, run.pricer.engine, run.rng, run.n_chosen)
         walker.descend_from(run.random_choice())
         for _ in range(5):
             walker.wander(20, 1.0)

@@ -1,20 +1,23 @@
 """A scenario as plain arrays, and the bridge by which compiled code asks any follower for charges."""
 
 import ctypes
-import weakref
+import dataclasses
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from bwlp_core import Scenario
+from bwlp_core import Scenario, Throughput
 from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._jit import Answer, bundle
-from bwlp_plugins._solver.costs.source import Costs, costs_of, dearest
+from bwlp_plugins._solver.charges.penalty import penalty_of
+from bwlp_plugins._solver.costs.source import Costs, costs_of
 
 _CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_int64, *[ctypes.c_void_p] * 4)
 _MEMO_ROWS = {True: 1 << 12, False: 1 << 17}  # a compiled follower is not much slower than a cache miss
 _LEAST_BATCH_ROWS = {True: 1 << 10, False: 1 << 14}
+
+LIMITS = np.dtype([(name, np.float64) for name in ("least", "most", "quantile", "capacity_variance", "per_unit")])
 
 
 @bundle
@@ -22,11 +25,15 @@ class Model:
     costs: Costs
     fixed_cost: Floats
     loads: Floats
-    """A row for each of the follower's quantities, then one of ones if customers are counted to spot idle sites."""
+    """A row for each of the follower's quantities. Then demand and variance if there are `limits`, and last a row
+    of ones if `idle_is_banned`."""
     quantities: int
     """How many rows of `loads` are the follower's. With no rows at all, every charge is 0."""
+    idle_is_banned: bool
+    limits: Array
+    """Per site, a record of LIMITS; empty if there are none."""
     penalty: float
-    """Above the cost of any feasible network. It is paid for each unserved customer and each infeasible site."""
+    """It is paid for each unserved customer and each infeasible site, and more the further a limit is broken."""
     charge_address: int
     charge_table: Floats
 
@@ -46,6 +53,8 @@ class Batch:
     asked_charge: Floats
     memo: Floats
     """Rows of charge, site and load, placed by a hash of the last two."""
+    highest: Floats
+    """One number: the highest finite charge so far."""
 
 
 class Engine:
@@ -55,30 +64,50 @@ class Engine:
     cross compiled code, so the callback keeps it, answers with zeros from then on, and `call` raises it.
     """
 
-    def __init__(self, scenario: Scenario, *, allow_idle: bool | None = None) -> None:
+    def __init__(self, scenario: Scenario, *, allow_idle: bool | None = None, with_limits: bool = True) -> None:
         self.scenario = scenario
         compiled = scenario.charge_kernel()
         self.is_compiled = compiled is not None or not scenario.has_inventory
         self._failure: BaseException | None = None
         self._callback = _CALLBACK(self._answer)
         quantities = scenario.loads.shape[1] if scenario.has_inventory else 0
-        counted = not (scenario.allow_idle if allow_idle is None else allow_idle)
-        self.model = Model(
+        idle_is_banned = not (scenario.allow_idle if allow_idle is None else allow_idle)
+        limits = scenario.throughput if with_limits else None
+        rows = [*scenario.loads.T[:quantities], *((limits.demand, limits.variance) if limits else ())]
+        rows += [np.ones(len(scenario.loads))] * idle_is_banned
+        self.penalty = penalty_of(scenario)
+        self._model = Model(
             costs_of(scenario),
             scenario.instance.sites["fixed_cost"],
-            np.vstack([scenario.loads.T[:quantities], np.ones((int(counted), len(scenario.loads)))]).copy(),
+            np.array(rows).reshape(len(rows), len(scenario.loads)),
             quantities,
-            cost_ceiling(scenario),
+            idle_is_banned,
+            _limit_records(limits),
+            self.penalty.value,
             compiled.address if compiled else ctypes.cast(self._callback, ctypes.c_void_p).value or 0,
             np.array(compiled.table if compiled else (), dtype=np.float64).ravel(),
         )
+        self._batches: list[Batch] = []
         self.batch = self.new_batch()
-        self.infeasible_from = 0.99 * self.model.penalty  # rounding can leave a price just under the penalty in it
+
+    @property
+    def model(self) -> Model:
+        if self._model.penalty != self.penalty.value:
+            self._model = dataclasses.replace(self._model, penalty=self.penalty.value)
+            for batch in self._batches:
+                batch.memo[:] = 0
+        return self._model
+
+    def can_tell(self, highest_price: float) -> bool:
+        """Whether prices up to this truly tell what is infeasible. If not, the penalty has risen: price again."""
+        if highest_price < self.penalty.infeasible_from:
+            return True
+        return self.penalty.covers(max(float(batch.highest[0]) for batch in self._batches))
 
     def new_batch(self) -> Batch:
         model = self.model
         rows = max(_LEAST_BATCH_ROWS[self.is_compiled], (model.costs.n_sites + 2) * 2)
-        return Batch(
+        batch = Batch(
             site=np.empty(rows, dtype=np.int64),
             load=np.empty((rows, len(model.loads))),
             target=np.empty(rows, dtype=np.uint64),
@@ -88,7 +117,10 @@ class Engine:
             asked_load=np.empty((rows, model.quantities)),
             asked_charge=np.empty(rows),
             memo=np.zeros((_MEMO_ROWS[self.is_compiled] if model.quantities else 1, model.quantities + 2)),
+            highest=np.zeros(1),
         )
+        self._batches.append(batch)
+        return batch
 
     def call(self, kernel: Callable[..., Answer], *arguments: Any) -> Answer:
         """Return kernel(model, batch, *arguments)."""
@@ -109,23 +141,14 @@ class Engine:
                 self._failure = failure
 
 
-_ceilings: "weakref.WeakKeyDictionary[Scenario, float]" = weakref.WeakKeyDictionary()
-
-
-def cost_ceiling(scenario: Scenario) -> float:
-    """A cost far above that of any feasible network: charges are sampled over the whole range of loads."""
-    if scenario not in _ceilings:
-        instance = scenario.instance
-        shares = np.array([1, 1 / 4, 1 / 32, 1 / 1024])
-        sites = np.repeat(np.arange(instance.n_sites), len(shares))
-        loads = np.tile(shares, instance.n_sites)[:, None] * scenario.loads.sum(axis=0)
-        charges = scenario.charges(sites, loads).reshape(-1, len(shares))
-        if np.isinf(charges).any():  # a follower with limits may be able to serve only single customers
-            lightest = scenario.loads[np.where(scenario.loads.any(axis=1), scenario.loads[:, 0], np.inf).argmin()]
-            light = scenario.charges(np.arange(instance.n_sites), np.tile(lightest, (instance.n_sites, 1)))
-            charges = np.column_stack([charges, light * 100])
-        highest = charges.max(axis=1, where=charges < np.inf, initial=0)
-        _ceilings[scenario] = float(
-            2 * (dearest(costs_of(scenario)).sum() + instance.sites["fixed_cost"].sum()) + 100 * highest.sum() + 1
+def _limit_records(limits: Throughput | None) -> Array:
+    """A little wider than the run's own check, so that the order of a sum cannot rule a feasible network out."""
+    records = np.zeros(len(limits.most) if limits else 0, dtype=LIMITS)
+    if limits:
+        records["least"], records["most"] = (
+            limits.least * (1 - 2 * limits.tolerance),
+            limits.most * (1 + 2 * limits.tolerance),
         )
-    return _ceilings[scenario]
+        records["quantile"], records["capacity_variance"] = limits.quantile, limits.capacity_variance
+        records["per_unit"] = len(records) / (limits.demand.sum() or 1.0)
+    return records

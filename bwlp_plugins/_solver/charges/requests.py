@@ -38,6 +38,14 @@ def _memo_row(batch: Batch, row: int) -> int:
     return unsigned((key >> 44) & (len(batch.memo) - 1))
 
 
+@inlined
+def _breach(model: Model, site: int, demand: float, variance: float) -> float:
+    """By how much a load is outside the site's limits, in units of the mean demand per site; else 0."""
+    limits = model.limits[site]
+    needed = demand + limits.quantile * np.sqrt(variance + limits.capacity_variance)
+    return float(max(needed - limits.most, limits.least - demand, 0.0) * limits.per_unit)
+
+
 @helper
 def add_charges(model: Model, batch: Batch, count: int, totals: Floats) -> None:
     """Add the charge of each of the first `count` requests to `totals[target]`.
@@ -46,7 +54,6 @@ def add_charges(model: Model, batch: Batch, count: int, totals: Floats) -> None:
     requests that are not in the memo. There, a negative charge stands for an answer that is still awaited.
     """
     memo, loads, quantities = batch.memo, batch.load, model.quantities
-    idle_is_banned = loads.shape[1] > quantities
     asked = 0
     for row in range(count):
         site, at = batch.site[row], _memo_row(batch, row)
@@ -54,8 +61,9 @@ def add_charges(model: Model, batch: Batch, count: int, totals: Floats) -> None:
         for part in range(quantities):
             known &= memo[at, _LOAD + part] == loads[row, part]
             empty &= loads[row, part] == 0.0
-        if idle_is_banned and loads[row, quantities] < 0.5:
-            batch.charge[row] = model.penalty
+        breach = _breach(model, site, loads[row, quantities], loads[row, quantities + 1]) if len(model.limits) else 0.0
+        if breach > 0.0 or (model.idle_is_banned and loads[row, -1] < 0.5):
+            batch.charge[row] = model.penalty * (1.0 + breach)
         elif empty:
             batch.charge[row] = 0.0
         elif known:
@@ -70,7 +78,10 @@ def add_charges(model: Model, batch: Batch, count: int, totals: Floats) -> None:
     if asked:
         _call_follower(model.charge_address, asked, batch.asked_site, batch.asked_load, model.charge_table, answers)
     for row in range(asked):  # where two share a row of the memo, the later one is written last, as its key was
-        answers[row] = answers[row] if 0.0 <= answers[row] < model.penalty else model.penalty
+        if 0.0 <= answers[row] < np.inf:
+            batch.highest[0] = max(batch.highest[0], answers[row])
+        else:
+            answers[row] = model.penalty
         memo[batch.asked_memo_row[row], _CHARGE] = answers[row]
     for row in range(count):
         charge = batch.charge[row]

@@ -8,6 +8,7 @@ import numpy as np
 from bwlp_core import Scenario
 from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._jit import bundle, in_parallel, kernel
+from bwlp_plugins._solver.costs.greedy import likely_size
 from bwlp_plugins._solver.costs.source import Costs, cheapest, costs_of, pick_costs, row_of
 
 _PAIRS_KEPT_WHOLE = 1_500_000
@@ -28,15 +29,15 @@ class Ranking:
 
 
 def plain_bound(scenario: Scenario) -> float:
-    """Every customer at its cheapest site, and the p lowest fixed costs."""
+    """Every customer at its cheapest site, and the lowest fixed costs of the fewest sites."""
     instance = scenario.instance
-    return float(cheapest(costs_of(scenario)).sum() + np.sort(instance.sites["fixed_cost"])[: scenario.p].sum())
+    return float(cheapest(costs_of(scenario)).sum() + np.sort(instance.sites["fixed_cost"])[: scenario.sizes[0]].sum())
 
 
 def rank_sites(scenario: Scenario, should_stop: Callable[[], bool]) -> Ranking | None:
     costs = costs_of(scenario)
     n_sites, n_customers = costs.n_sites, costs.n_customers
-    depth = _depth(n_sites, n_customers, scenario.p)
+    depth = _depth(n_sites, n_customers, likely_size(scenario))
     start, beyond = np.zeros(n_customers + 1, dtype=np.int64), np.full(n_customers, np.inf)
     ranking = Ranking(start, np.empty(depth * n_customers, dtype=np.uint32), np.empty(depth * n_customers), beyond)
     step = max(8, _PAIRS_PER_TASK // n_sites)

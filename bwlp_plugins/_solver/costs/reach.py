@@ -8,6 +8,7 @@ import numpy as np
 from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._jit import bundle, inlined, kernel, unsigned, vectorised
 from bwlp_plugins._solver.charges.model import Engine, Model
+from bwlp_plugins._solver.costs.greedy import likely_size
 from bwlp_plugins._solver.costs.source import Costs, cost_of, row_of
 
 _IN_REACH_OF_ONE_SET, _IN_REACH_OF_ANY_SET = 5, 7.5  # open sites in a customer's list, on average
@@ -45,7 +46,7 @@ def around(engine: Engine, sites: Array) -> Reach:
 
 def around_any(engine: Engine) -> Reach:
     """Lists in which nearly every customer finds two sites of a random network."""
-    candidates, p = engine.scenario.candidates, engine.scenario.p
+    candidates, p = engine.scenario.candidates, likely_size(engine.scenario)
     if min(p, len(candidates)) < _LEAST_SITES:
         return everything(engine.model)
     sample = np.sort(np.random.default_rng(0).permutation(candidates)[: 2 * p])

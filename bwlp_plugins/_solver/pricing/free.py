@@ -32,10 +32,14 @@ class FreePricer(Pricer):
         self._fixed_cost = scenario.instance.sites["fixed_cost"]
         self._priced = functools.lru_cache(50_000)(self._price_afresh)
         self._improved = functools.lru_cache(8)(lambda key: self.improve(np.frombuffer(key, dtype=np.int64)))
-        self.penalty = self._engine.infeasible_from
+        self._cached_at = self.penalty
+
+    @property
+    def penalty(self) -> float:  # type: ignore[override]
+        return self._nearest.penalty
 
     def allocate(self, sites: Array) -> Array:
-        assignment: Array = self._improved(np.asarray(sites, dtype=np.int64).tobytes())[1].copy()
+        assignment: Array = self._improved(self._key(sites))[1].copy()
         return assignment
 
     def improve(self, sites: Array, assignment: Array | None = None) -> tuple[float, Array]:
@@ -51,12 +55,16 @@ class FreePricer(Pricer):
         while True:
             price, is_done = self._engine.call(improve, allocation, min(step, rounds))
             rounds -= step
+            if not self._engine.can_tell(price):
+                return self.improve(sites, assignment)
             if is_done or rounds <= 0:
                 return price, sites[allocation.home]
             self.scenario.checkpoint()
 
     def price(self, site_sets: Array) -> Floats:
-        return np.array([self._lookup(sites).price for sites in site_sets], dtype=np.float64)
+        penalty = self.penalty
+        prices = np.array([self._lookup(sites).price for sites in site_sets], dtype=np.float64)
+        return prices if penalty == self.penalty else self.price(site_sets)
 
     def add_prices(self, sites: Array, incoming: Array) -> Floats:
         price, in_use = self._lookup(sites)
@@ -91,7 +99,14 @@ class FreePricer(Pricer):
         return float(price - self._nearest.price(in_use[None])[0])
 
     def _lookup(self, sites: Array) -> _Priced:
-        return self._priced(np.asarray(sites, dtype=np.int64).tobytes())
+        return self._priced(self._key(sites))
+
+    def _key(self, sites: Array) -> bytes:
+        if self._cached_at != self.penalty:
+            self._cached_at = self.penalty
+            self._priced.cache_clear()
+            self._improved.cache_clear()
+        return np.asarray(sites, dtype=np.int64).tobytes()
 
     def _price_afresh(self, key: bytes) -> _Priced:
         sites = np.frombuffer(key, dtype=np.int64)

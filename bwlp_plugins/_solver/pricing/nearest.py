@@ -10,6 +10,7 @@ from bwlp_core import Pricer, Problem, Scenario
 from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._jit import in_parallel
 from bwlp_plugins._solver.charges.model import Batch, Engine, Model
+from bwlp_plugins._solver.costs.greedy import likely_size
 from bwlp_plugins._solver.costs.reach import Reach, around_any, everything
 from bwlp_plugins._solver.pricing.effect import new_effect
 from bwlp_plugins._solver.pricing.layout import new_layout
@@ -39,17 +40,22 @@ class _Desk:
 
 
 class NearestPricer(Pricer):
-    def __init__(self, problem: Problem, scenario: Scenario, *, allow_idle: bool | None = None) -> None:
+    def __init__(
+        self, problem: Problem, scenario: Scenario, *, allow_idle: bool | None = None, with_limits: bool = True
+    ) -> None:
         super().__init__(problem, scenario)
-        self.engine = Engine(scenario, allow_idle=allow_idle)
+        self.engine = Engine(scenario, allow_idle=allow_idle, with_limits=with_limits)
         model = self.engine.model
-        self.penalty = self.engine.infeasible_from
         self._desks = [_Desk(model, self.engine.batch)]
         self._whole_rows = everything(model)
         self._lists: Reach | None = (
             self._whole_rows if model.costs.n_sites * model.costs.n_customers < _PAIRS_WORTH_LISTS else None
         )
         self._rows_read = 0
+
+    @property
+    def penalty(self) -> float:  # type: ignore[override]
+        return self.engine.penalty.infeasible_from
 
     def allocate(self, sites: Array) -> Array:
         self.price(sites[None])
@@ -66,7 +72,7 @@ class NearestPricer(Pricer):
             return reach, site_sets[rows], desk.layout.first, desk.layout.first_cost, prices[rows]
 
         self._share_out(price_sets, arguments, len(prices), site_sets.size)
-        return prices
+        return prices if self.engine.can_tell(prices.max()) else self.price(site_sets)
 
     def add_prices(self, sites: Array, incoming: Array) -> Floats:
         return self._moves(sites, incoming, _NO_SLOT)[:, 0]
@@ -83,18 +89,19 @@ class NearestPricer(Pricer):
             raise ValueError(f"cannot close {count} of {len(outgoing)} sites")
         is_open, may_close = np.zeros((2, 1, self.scenario.instance.n_sites), dtype=bool)
         is_open[0, sites] = may_close[0, outgoing] = True
-        self.resize(is_open, len(sites) - count, may_close[0], _NO_SITE, _NO_SLOT, 0)
+        left = len(sites) - count
+        self.resize(is_open, range(left, left + 1), may_close[0], _NO_SITE, _NO_SLOT, 0)
         return is_open[0].nonzero()[0]
 
-    def resize(self, is_open: Array, size: int, may_close: Array, ring: Array, start: Array, weighed: int) -> None:
-        """Greedily bring each row of flags to `size` open sites, in place. `Resizing` explains the arguments."""
-        sizes = is_open.sum(axis=1).tolist()
+    def resize(self, is_open: Array, allowed: range, may_close: Array, ring: Array, start: Array, weighed: int) -> None:
+        """Greedily bring each row of flags to an allowed size, in place. `Resizing` explains the arguments."""
+        sizes, size = is_open.sum(axis=1).tolist(), allowed[0]
         largest, rows_read = max(size, *sizes), sum(own + weighed * max(0, size - own) for own in sizes)
         reach = self._reach(size, rows_read)
 
         def arguments(desk: _Desk, rows: slice) -> tuple[Any, ...]:
             desk.make_room(largest)
-            task = new_resizing(is_open[rows], may_close, ring, start[rows], weighed, size)
+            task = new_resizing(is_open[rows], may_close, ring, start[rows], weighed, allowed)
             return reach, desk.layout, desk.effect, task
 
         self._share_out(resize, arguments, len(is_open), 3 * rows_read)
@@ -107,6 +114,8 @@ class NearestPricer(Pricer):
         reach = self._reach(len(sites), len(sites) + len(incoming))
         arrays = (_copy(sites), _copy(incoming), closing, prices.reshape(-1))
         doubtful = _CANCELLATION * self.engine.call(price_moves, reach, desk.layout, desk.effect, *arrays)
+        if not self.engine.can_tell(prices.max()):
+            return self._moves(sites, incoming, closing)
         if prices.min() < doubtful:
             for column, slot in enumerate(closing):
                 rows = np.flatnonzero(prices[:, column] < doubtful)
@@ -124,7 +133,11 @@ class NearestPricer(Pricer):
                 return self._whole_rows
             self._rows_read = 0  # if a limit stops this, what is priced afterwards must not start it again
             self._lists = around_any(self.engine)
-        return self._lists if 2 * size > self.scenario.p else self._whole_rows
+        return (
+            self._lists
+            if self._lists is self._whole_rows or 2 * size > likely_size(self.scenario)
+            else self._whole_rows
+        )
 
     def _share_out(
         self, kernel: Callable[..., None], arguments: Callable[[_Desk, slice], tuple[Any, ...]], count: int, rows: int

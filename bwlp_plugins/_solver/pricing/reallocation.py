@@ -190,8 +190,7 @@ def _trace_flows(model: Model, allocation: Allocation) -> None:
         for other in range(size):
             for part in range(width):
                 flow[position, other, part] = 0.0
-    idle_is_banned = width > model.quantities
-    if idle_is_banned:
+    if model.idle_is_banned:
         for j in range(len(allocation.home)):
             stayer = allocation.left_behind[allocation.home[j]]
             if stayer < 0 or _cost_of_staying(model, allocation, j) < _cost_of_staying(model, allocation, stayer):

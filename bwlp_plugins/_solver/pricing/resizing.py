@@ -1,4 +1,4 @@
-"""Bringing sets of sites to a given size greedily, with the layout updated from one step to the next."""
+"""Bringing sets of sites to an allowed size greedily, with the layout updated from one step to the next."""
 
 import numpy as np
 
@@ -23,7 +23,8 @@ class Resizing:
     """The sites that may open. Each opening weighs the next `weighed` closed ones, from the set's own `start`."""
     start: Array
     weighed: int
-    size: int
+    fewest: int
+    most: int
     sites: Array
     """Scratch, as are the rest."""
     incoming: Array
@@ -32,11 +33,13 @@ class Resizing:
     changes: Floats
 
 
-def new_resizing(is_open: Array, may_close: Array, ring: Array, start: Array, weighed: int, size: int) -> Resizing:
+def new_resizing(is_open: Array, may_close: Array, ring: Array, start: Array, weighed: int, sizes: range) -> Resizing:
     room = len(may_close) + 1
     sites, incoming, closing = np.empty((3, room), np.int64)
     slot_of, changes = np.empty(room, np.uint32), np.empty(room)
-    return Resizing(is_open, may_close, ring, start, weighed, size, sites, incoming, closing, slot_of, changes)
+    return Resizing(
+        is_open, may_close, ring, start, weighed, sizes[0], sizes[-1], sites, incoming, closing, slot_of, changes
+    )
 
 
 @kernel
@@ -50,7 +53,7 @@ def resize(model: Model, batch: Batch, reach: Reach, layout: Layout, effect: Eff
                 size += 1
         far = assign(model, reach, layout, task.sites[:size])
         tally(model, batch, layout, size)
-        if size > task.size:
+        if size > task.most:
             _shrink(model, batch, reach, layout, effect, task, is_open, size)
         else:
             _grow(model, batch, reach, layout, effect, task, is_open, size, far, task.start[row])
@@ -70,7 +73,7 @@ def _grow(
     position: int,
 ) -> None:
     task.closing[0] = NO_SLOT
-    while size < task.size:
+    while size < task.fewest:
         count = 0
         for _ in range(len(task.ring)):
             if count == task.weighed:
@@ -83,7 +86,7 @@ def _grow(
         is_open[site], layout.site[size] = True, site
         for hit in range(find_winnable(model, reach, layout, effect, site, layout.second_cost, far)):
             offer(layout, effect.customer[hit], size, effect.cost[hit])
-        if size < task.size:
+        if size < task.fewest:
             tally(model, batch, layout, size)
 
 
@@ -97,7 +100,7 @@ def _shrink(
         task.slot_of[site] = 0
     for slot in range(1, size + 1):
         task.slot_of[layout.site[slot]], task.sites[slot - 1] = slot, layout.site[slot]
-    for left in range(size - 1, task.size - 1, -1):
+    for left in range(size - 1, task.most - 1, -1):
         count = 0
         for site in task.sites[: left + 1]:
             task.closing[count] = task.slot_of[site]
@@ -109,7 +112,7 @@ def _shrink(
         for site in task.sites[: left + 1]:
             task.sites[count] = site
             count += is_open[site]
-        if left > task.size:
+        if left > task.most:
             _close(model, reach, layout, task, effect.customer, unsigned32(closed), task.sites[:left])
             _recharge(model, batch, layout, task.slot_of, task.sites[:left])
 

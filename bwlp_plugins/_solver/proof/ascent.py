@@ -20,6 +20,7 @@ PACE = np.dtype(
         ("step", np.float64),  # as a share of Polyak's step; 0 once the multipliers are optimal
         ("enough", np.float64),  # a site worth more than this is out of the running, and needs no exact value
         ("weight", np.float64),  # the sum of the weights in `openness` and `usage`
+        ("chosen", np.int64),  # how many undecided sites the last step chose
         ("iterations", np.int64),
         ("stalled", np.int64),
         ("patience", np.int64),
@@ -52,7 +53,8 @@ def ascend(
     offers: Offers,
     findings: Findings,
     nearest: bool,
-    wanted: int,
+    fewest: int,
+    most: int,
     cutoff: float,
     target: float,
     iterations: int,
@@ -60,20 +62,20 @@ def ascend(
 ) -> None:
     """Step towards `target` until the bound reaches `cutoff`, or a counter its limit.
 
-    `wanted` of the undecided sites must open.
+    Between `fewest` and `most` of the undecided sites must open.
     """
     pace = findings.pace[0]
     while pace.iterations < iterations and pace.work < work and pace.bound < cutoff and pace.step > 0.0:
         gap = target - pace.bound if pace.iterations else 0.0
-        tolerance = _SITE_TOLERANCE * min(gap, abs(pace.bound)) * pace.step / (wanted + 10)
+        tolerance = _SITE_TOLERANCE * min(gap, abs(pace.bound)) * pace.step / (pace.chosen + 10)
         bound, size, scanned = value_sites(view, floor, customers, dual, offers, nearest, tolerance, pace.enough)
-        worst_in, best_out = _choose(view, dual, findings.scratch, wanted)
+        worst_in, best_out = _choose(view, dual, findings, fewest, most)
         for site in range(len(dual.value)):
             if dual.is_chosen[site]:
                 bound, size = bound + dual.value[site], size + abs(dual.value[site]) + view.base_cost[site]
         bound -= _ROUNDING * size
         pace.iterations, pace.work = pace.iterations + 1, pace.work + 2 * scanned + 8 * len(dual.value)
-        pace.enough = best_out + gap
+        pace.enough = max(worst_in, best_out) + gap
         weight = float(pace.iterations) ** 2
         pace.weight += weight
         _record(view, dual, findings, bound, worst_in, best_out, weight)
@@ -112,12 +114,18 @@ def _record(
 
 
 @inlined
-def _choose(view: View, dual: Dual, scratch: Floats, wanted: int) -> tuple[float, float]:
-    """Choose the open sites and the `wanted` best undecided ones; return the last value in and the first out."""
-    count = signed(0)
+def _choose(view: View, dual: Dual, findings: Findings, fewest: int, most: int) -> tuple[float, float]:
+    """Choose the open sites, and the undecided ones of negative value, as far as their number allows.
+
+    Return the value that leaves the bound if one more site is forced in, and that which enters if one is forced out.
+    """
+    scratch = findings.scratch
+    count, negative = signed(0), 0
     for site in range(len(dual.value)):
         scratch[count] = dual.value[site]
         count += view.status[site] == UNDECIDED
+        negative += (view.status[site] == UNDECIDED) & (dual.value[site] < 0.0)
+    wanted = findings.pace[0].chosen = min(max(negative, fewest), most)
     worst_in, best_out = _select(scratch, count, wanted - 1) if wanted else -np.inf, np.inf
     ties = wanted
     for position in range(count):
@@ -130,7 +138,7 @@ def _choose(view: View, dual: Dual, scratch: Floats, wanted: int) -> tuple[float
             if not chosen:
                 best_out = min(best_out, value)
         dual.is_chosen[site] = chosen
-    return worst_in, best_out
+    return worst_in if wanted == most else max(worst_in, 0.0), best_out if wanted == fewest else min(best_out, 0.0)
 
 
 @inlined

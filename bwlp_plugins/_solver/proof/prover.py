@@ -4,13 +4,17 @@ import numpy as np
 
 from bwlp_core import Run
 from bwlp_plugins._arrays import Array
+from bwlp_plugins._solver.costs.greedy import plain_greedy_sites
 from bwlp_plugins._solver.costs.ranking import plain_bound, rank_sites
 from bwlp_plugins._solver.pricing.free import FreePricer
 from bwlp_plugins._solver.proof.relaxation import Relaxation
-from bwlp_plugins._solver.proof.tree import Tree
-from bwlp_plugins._solver.search.rounds import iterate, new_walker
+from bwlp_plugins._solver.proof.tree import Incumbent, Tree
+from bwlp_plugins._solver.search.ladder import Ladder, Rung
+from bwlp_plugins._solver.search.rounds import first_choice, iterate, new_walker
 
 _FIRST_PATIENCE = 8  # short, since the relaxed solutions are better starts than kicks
+_FEW_PAIRS_WITH_A_RANGE, _FEW_PAIRS_WITH_INVENTORY = 4_000, 30_000
+_WORK_BEFORE_WALKING = 10_000_000
 _TEMPERATURE = 0.01
 _SEARCH_SHARE = 0.15  # of the tree's work, which the local search may add
 
@@ -21,8 +25,8 @@ class _Searcher:
     def __init__(self, run: Run) -> None:
         self._run = run
         self._rng = np.random.default_rng(0)  # not the run's, so that the seed makes no difference
-        self._has_choice = 0 < run.n_chosen < run.n_candidates
-        self._walker = new_walker(run, self._rng)
+        self._has_choice = len(run.sizes) > 1 or 0 < run.n_chosen < run.n_candidates
+        self._walker: Rung | Ladder | None = None
         self._tried: set[bytes] = set()
         self._head_start = 0
 
@@ -31,12 +35,21 @@ class _Searcher:
         return self._run.best_cost
 
     def start(self) -> None:
-        run = self._run
-        choice = np.sort(self._rng.choice(run.n_candidates, run.n_chosen, replace=False))
-        run.price(choice)
+        """Where local search has charges or sizes to deal with, a small instance's tree is quicker, and goes first."""
+        run, instance = self._run, self._run.scenario.instance
+        is_range = len(run.sizes) > 1 and run.start is None
+        self._first = run.choice_of(plain_greedy_sites(run.scenario)) if is_range else first_choice(run, self._rng)
+        run.price(self._first)
+        few_pairs = _FEW_PAIRS_WITH_INVENTORY if run.scenario.has_inventory else _FEW_PAIRS_WITH_A_RANGE * is_range
+        if instance.n_sites * instance.n_customers > few_pairs:
+            self._start_walking()
+
+    def _start_walking(self) -> None:
         if self._has_choice:
-            iterate(run, self._walker, choice, _FIRST_PATIENCE, _TEMPERATURE)
-        self._head_start = self._walker.work
+            self._walker = new_walker(self._run, self._rng, visits_sizes=False)
+            is_random = len(self._run.sizes) == 1  # a greedy start needs no kicks
+            iterate(self._run, self._walker, self._first, _FIRST_PATIENCE * is_random, _TEMPERATURE)
+            self._head_start = self._walker.work
 
     def consider(self, sites: Array, assignment: Array | None) -> None:
         run = self._run
@@ -46,7 +59,7 @@ class _Searcher:
             run.submit(run.choice_of(sites), assignment=assignment)
 
     def take_hint(self, relaxation: Relaxation) -> None:
-        run, walker = self._run, self._walker
+        run = self._run
         sites = relaxation.relaxed_sites()
         if isinstance(run.pricer, FreePricer):
             favoured, assignment = relaxation.favoured_network()
@@ -55,11 +68,17 @@ class _Searcher:
                 self.consider(favoured, assignment)
         else:
             self.consider(sites, None)
-        if self._has_choice and walker.work - self._head_start <= _SEARCH_SHARE * relaxation.work:
+            if relaxation.chooses_allocation:
+                favoured, assignment = relaxation.favoured_network()
+                if assignment.min() >= 0:
+                    self.consider(favoured, assignment)
+        if self._walker is None and relaxation.work > _WORK_BEFORE_WALKING:
+            self._start_walking()
+        if (walker := self._walker) and walker.work - self._head_start <= _SEARCH_SHARE * relaxation.work:
             if sites.tobytes() not in self._tried:
                 self._tried.add(sites.tobytes())
                 walker.descend_from(run.choice_of(sites))
-            walker.wander(3 + run.n_chosen // 5, _TEMPERATURE)
+            walker.wander(3 + (len(sites) - len(run.scenario.kept_open)) // 5, _TEMPERATURE)
 
 
 def prove(run: Run) -> None:
@@ -72,6 +91,11 @@ def prove(run: Run) -> None:
     run.prove(plain_bound(scenario))
     searcher = _Searcher(run)
     searcher.start()
+    search_tree(run, searcher)
+
+
+def search_tree(run: Run, incumbent: Incumbent) -> None:
+    scenario = run.scenario
 
     def should_stop() -> bool:
         run.checkpoint()
@@ -79,7 +103,7 @@ def prove(run: Run) -> None:
 
     ranking = rank_sites(scenario, should_stop)
     assert ranking is not None
-    tree = Tree(scenario, run.problem, ranking, searcher, run.gap_tolerance)
+    tree = Tree(scenario, run.problem, ranking, incumbent, run.gap_tolerance)
     try:
         for _ in tree.steps():
             run.prove(tree.bound)

@@ -8,7 +8,10 @@ import numpy as np
 
 from bwlp_core import Problem, Scenario
 from bwlp_plugins._arrays import Array, Floats
-from bwlp_plugins._solver.charges.floor import no_floor, tidy_floor
+from bwlp_plugins._solver.charges.floor import Floor, no_floor, tidy_floor
+from bwlp_plugins._solver.charges.limited import flat_floor, most_demand, walled
+from bwlp_plugins._solver.charges.penalty import penalty_of
+from bwlp_plugins._solver.costs.greedy import likely_size
 from bwlp_plugins._solver.costs.ranking import Ranking, without
 from bwlp_plugins._solver.proof.ascent import PACE, Findings, ascend, clear_tolls, load_tolls
 from bwlp_plugins._solver.proof.dual import Customers, Dual
@@ -43,15 +46,20 @@ class Relaxation:
         self.scenario, self.ranking = scenario, ranking
         # A customer may go to a site beyond its list, which must not make that site's floor fall.
         is_cut_short = bool(np.isfinite(ranking.beyond).any())
-        self.floor = tidy_floor(scenario, monotone=is_cut_short) or no_floor()
-        # With no charges and no ban on idle sites, no allocation is cheaper than the nearest.
-        self.nearest = problem.serves_nearest or (not scenario.has_inventory and scenario.allow_idle)
+        self.floor, self._demand, self.ceiling = _floor_with_limits(scenario, monotone=is_cut_short)
+        """The relaxation values no feasible network as high as the `ceiling`."""
+        # With no charges and no rule, no allocation is cheaper than the nearest.
+        has_rule = not scenario.allow_idle or scenario.throughput or type(problem).fault is not Problem.fault
+        self.nearest = problem.serves_nearest or not (scenario.has_inventory or has_rule)
         self.chooses_allocation = problem.chooses_allocation and not self.nearest
+        self._size = likely_size(scenario)
         n_sites, n_customers = scenario.instance.n_sites, scenario.instance.n_customers
         pairs = len(ranking.site) if len(self.floor.start) else 0
         self.customers = self._describe_customers()
         self.view = new_view(ranking, n_sites)
-        can_rule_out_idle = pairs and not (self.nearest or is_cut_short) and self.customers.demand.all()
+        can_rule_out_idle = (
+            pairs and not (self.nearest or is_cut_short or scenario.throughput) and self.customers.demand.all()
+        )
         self.offers = new_offers(n_sites, pairs, may_idle=scenario.allow_idle or not can_rule_out_idle)
         self.dual = Dual(
             price=np.zeros(n_customers),
@@ -75,7 +83,7 @@ class Relaxation:
             scratch=np.zeros(n_sites + 1),
         )
         self.pace = self.findings.pace[0]
-        self._wanted = 0
+        self._fewest = self._most = 0
 
     @property
     def work(self) -> int:
@@ -112,12 +120,13 @@ class Relaxation:
             if not restrict(self.ranking, view, fixed_cost, self.customers.demand, forced, banned, self.nearest):
                 return False
             undecided = np.count_nonzero(status == UNDECIDED)
-            self._wanted = self.scenario.p - int(np.count_nonzero(status == OPEN))
-            if not 0 <= self._wanted <= undecided:
+            opened, sizes = int(np.count_nonzero(status == OPEN)), self.scenario.sizes
+            self._fewest, self._most = max(sizes[0] - opened, 0), min(sizes[-1] - opened, int(undecided))
+            if self._fewest > self._most:
                 return False
-            if not undecided or 0 < self._wanted < undecided:
+            if not undecided or (self._most > 0 and self._fewest < undecided):
                 break
-            status[status == UNDECIDED] = OPEN if self._wanted else CLOSED
+            status[status == UNDECIDED] = OPEN if self._most else CLOSED
         node.status = status.copy()
         if len(self.offers.single_cost):
             self.customers.allowance[:] = np.inf  # any customer may be a site's best single one
@@ -126,6 +135,7 @@ class Relaxation:
             fall = floor.jump[usable].max() - floor.slope[usable].min() * self.customers.demand
             np.minimum(floor.peak[usable].max(), fall, out=self.customers.allowance)
         self.offers.start[1:] = view.entries[:-1].cumsum()
+        self.pace["chosen"] = max(self._size - opened, 0)
         self.dual.price[:] = node.multipliers.price
         load_tolls(view, self.dual, node.multipliers.toll_origin, node.multipliers.toll)
         self.dual.usage[: view.start[-1]] = 0
@@ -138,7 +148,7 @@ class Relaxation:
 
     def ascend(self, cutoff: float, target: float, iterations: int, work: int) -> None:
         parts = (self.view, self.floor, self.customers, self.dual, self.offers, self.findings)
-        ascend(*parts, self.nearest, self._wanted, cutoff, target, iterations, work)
+        ascend(*parts, self.nearest, self._fewest, self._most, cutoff, target, iterations, work)
 
     def best_multipliers(self) -> Multipliers:
         dual, view = self.dual, self.view
@@ -152,12 +162,16 @@ class Relaxation:
         return np.flatnonzero(self.findings.is_chosen)
 
     def favoured_network(self) -> tuple[Array, Array]:
-        """The p sites that the steps chose most, and each customer's most used site among them, or -1."""
+        """The sites that the steps chose most, and each customer's most used site among them, or -1.
+
+        Without a floor, that is its first.
+        """
         view, usage = self.view, self.dual.usage[: self.view.start[-1]]
-        sites = np.sort(np.argsort(-self.findings.openness, kind="stable")[: self.scenario.p])
-        used = np.flatnonzero(usage)
+        sites = np.sort(np.argsort(-self.findings.openness, kind="stable")[: len(self.relaxed_sites())])
+        used = np.flatnonzero(usage) if len(usage) else np.arange(view.start[-1])[::-1]
         used = used[np.isin(view.site[used], sites)]
-        used = used[np.argsort(usage[used], kind="stable")]
+        if len(usage):
+            used = used[np.argsort(usage[used], kind="stable")]
         assignment = view.settled_at.copy()
         assignment[view.start.searchsorted(used, side="right") - 1] = view.site[used]
         return sites, assignment
@@ -175,19 +189,30 @@ class Relaxation:
     def _describe_customers(self) -> Customers:
         spread = self._cost_at_rank(1.0) - self._cost_at_rank(0.0) + self._typical_charges()
         spread = spread / spread.mean() if spread.any() else spread
-        return Customers(np.array(self.scenario.loads[:, 0]), np.zeros(len(spread)), spread + _LEAST_SCALE)
+        return Customers(self._demand, np.zeros(len(spread)), spread + _LEAST_SCALE)
 
     def _cost_at_rank(self, open_sites: float) -> Floats:
         """Each customer's cost so far down its list that this many open sites are expected before it."""
-        ranking, rank = self.ranking, int(open_sites * self.scenario.instance.n_sites / self.scenario.p)
+        ranking, rank = self.ranking, int(open_sites * self.scenario.instance.n_sites / self._size)
         entries = np.minimum(ranking.start[:-1] + rank, ranking.start[1:] - 1)
         costs, listed = ranking.beyond.copy(), ranking.start[:-1] < ranking.start[1:]
         costs[listed] = ranking.cost[entries[listed]]
         return costs
 
     def _typical_charges(self) -> Floats:
-        """A rough share of the charge for each customer, at the p sites where it is lowest."""
-        p = self.scenario.p
+        """A rough share of the charge for each customer, at the sites where it is lowest."""
+        p = self._size
         rate = np.sort(self.floor.rate)[:p].mean() * np.sqrt(p) if len(self.floor.start) else 0.0
-        shares: Floats = rate * self.scenario.loads[:, 0]
+        shares: Floats = rate * self._demand
         return shares
+
+
+def _floor_with_limits(scenario: Scenario, *, monotone: bool) -> tuple[Floor, Floats, float]:
+    """The floor, the demands that it is in, and a value well above any feasible network's cost at that floor."""
+    floor, demand, limits = tidy_floor(scenario, monotone=monotone), scenario.loads[:, 0], scenario.throughput
+    ceiling = 2 * (penalty_of(scenario).most_without_charges + (floor.peak.sum() if floor else 0.0)) + 1
+    if limits and floor is None:
+        floor, demand = flat_floor(scenario.instance.n_sites), limits.demand
+    if limits and floor and np.allclose(demand, limits.demand, rtol=1e-12, atol=0):
+        floor = walled(floor, most_demand(limits), 2 * ceiling)
+    return floor or no_floor(), np.array(demand), float(ceiling)

@@ -10,9 +10,8 @@ import numpy as np
 
 from bwlp_core import Problem, Scenario
 from bwlp_plugins._arrays import Array
-from bwlp_plugins._solver.charges.model import cost_ceiling
 from bwlp_plugins._solver.costs.ranking import Ranking
-from bwlp_plugins._solver.costs.source import are_whole, costs_of
+from bwlp_plugins._solver.costs.source import are_whole, costs_of, pick_costs
 from bwlp_plugins._solver.proof.branching import children_of
 from bwlp_plugins._solver.proof.relaxation import Node, Relaxation
 from bwlp_plugins._solver.proof.view import CLOSED, OPEN, UNDECIDED
@@ -57,7 +56,8 @@ class Tree:
         self.relaxation = Relaxation(scenario, problem, ranking)
         self.nodes = 0
         self._incumbent, self._tolerance = incumbent, tolerance
-        self._ceiling = cost_ceiling(scenario)
+        self._ceiling = self.relaxation.ceiling
+        self._costs, self._may_choose = costs_of(scenario), problem.chooses_allocation
         self._is_whole = _has_whole_costs(scenario)
         self._order = itertools.count()
         self._waiting: list[tuple[float, int, Node]] = []
@@ -106,9 +106,9 @@ class Tree:
     @property
     def _cutoff(self) -> float:
         """A bound from which a node can hold nothing that matters."""
-        if self._incumbent.cost == math.inf:
-            return self._ceiling
         cutoff = self._incumbent.cost / (1 + 0.999 * self._tolerance)
+        if cutoff >= self._ceiling:
+            return self._ceiling
         return math.nextafter(math.ceil(cutoff) - 1, math.inf) if self._is_whole else cutoff
 
     def _discard_if_beaten(self, bound: float) -> bool:
@@ -153,7 +153,12 @@ class Tree:
         settled_at, chooses_allocation = self.relaxation.view.settled_at, self.relaxation.chooses_allocation
         if (node.status == UNDECIDED).any() or (chooses_allocation and (settled_at < 0).any()):
             return False
-        self._incumbent.consider(np.flatnonzero(node.status == OPEN), settled_at.copy() if chooses_allocation else None)
+        sites, assignment = np.flatnonzero(node.status == OPEN), None
+        if self._may_choose:  # the problem's own allocation is then only a guess
+            assignment = (
+                settled_at.copy() if chooses_allocation else sites[pick_costs(self._costs, sites).argmin(axis=0)]
+            )
+        self._incumbent.consider(sites, assignment)
         return True
 
     def _decide_sites(self, node: Node) -> bool:
@@ -169,4 +174,8 @@ class Tree:
 def _has_whole_costs(scenario: Scenario) -> bool:
     """Then every network's cost is a whole number, and bounds can be rounded up."""
     fixed_cost = scenario.instance.sites["fixed_cost"]
-    return not scenario.has_inventory and (fixed_cost == np.floor(fixed_cost)).all() and are_whole(costs_of(scenario))
+    return (
+        not scenario.has_inventory
+        and bool((fixed_cost == np.floor(fixed_cost)).all())
+        and are_whole(costs_of(scenario))
+    )

@@ -2,68 +2,43 @@
 
 import numpy as np
 
-from bwlp_core import Run
+from bwlp_core import Problem, Run
 from bwlp_plugins._arrays import Array
+from bwlp_plugins._solver.costs.greedy import likely_size
 from bwlp_plugins._solver.pricing.nearest import NearestPricer
+from bwlp_plugins._solver.search.ladder import Ladder, Rung
+from bwlp_plugins._solver.search.plain import PlainWalker
 from bwlp_plugins._solver.search.walker import Walker
 
 _STAGES = (1.0, 0.6, 0.35, 0.2, 0.1, 0.0)  # of the temperature, in each round
 _GROWTH = 1.3  # of the kicks in a stage, from round to round
-_SWAPS_TRIED = 5
 
 
-class PlainWalker:
-    """The compiled walker's twin, on the run's own moves. Their prices may be estimates, so it checks them."""
+def new_walker(run: Run, rng: np.random.Generator, *, visits_sizes: bool = True) -> Rung | Ladder:
+    def new_rung(n_chosen: int, neighbour: Rung | None) -> Rung:
+        has_rule = type(run.problem).fault is not Problem.fault
+        if type(run.pricer) is not NearestPricer or has_rule or n_chosen in (0, run.n_candidates):
+            return PlainWalker(run, rng)
+        return Walker(run, run.pricer.engine, rng, n_chosen, neighbour if isinstance(neighbour, Walker) else None)
 
-    def __init__(self, run: Run, rng: np.random.Generator) -> None:
-        self._run, self._rng = run, rng
-        self._choice, self._price = np.arange(run.n_chosen), np.inf
-        self.kicks = self.work = 0
-        self.usual_patience = 60
-
-    def descend_from(self, choice: Array) -> None:
-        self._choice, self._price = self._descend(choice)
-
-    def wander(self, kicks: int, temperature: float) -> None:
-        run, rng = self._run, self._rng
-        for _ in range(kicks):
-            self.kicks += 1
-            closed = np.setdiff1d(np.arange(run.n_candidates), self._choice)
-            count = min(int(rng.integers(1, 4)), len(closed), run.n_chosen)
-            kicked = rng.permutation(self._choice)
-            kicked[:count] = rng.choice(closed, count, replace=False)
-            choice, price = self._descend(kicked)
-            if not price > self._price * (1 + rng.exponential() * temperature / run.scenario.p):
-                self._choice, self._price = choice, price
-
-    def _descend(self, choice: Array) -> tuple[Array, float]:
-        run = self._run
-        price = run.price(choice)
-        while True:
-            self.work += 500_000 + 8 * run.scenario.instance.n_sites * run.scenario.instance.n_customers
-            estimates = run.swap_prices(choice)
-            estimates[choice] = np.nan  # sorts last, even after infeasible swaps
-            tried = min(_SWAPS_TRIED, (run.n_candidates - run.n_chosen) * run.n_chosen)
-            for move in np.argsort(estimates, axis=None, kind="stable")[:tried]:
-                swapped = choice.copy()
-                swapped[move % len(choice)] = move // len(choice)
-                if (new_price := run.price(swapped)) < price:
-                    choice, price = swapped, new_price
-                    break
-            else:
-                return choice, price
+    return Ladder(run, new_rung, visits_sizes) if len(run.sizes) > 1 else new_rung(run.n_chosen, None)
 
 
-def new_walker(run: Run, rng: np.random.Generator) -> Walker | PlainWalker:
-    if type(run.pricer) is NearestPricer:
-        return Walker(run, run.pricer.engine, rng)
-    return PlainWalker(run, rng)
+def first_choice(run: Run, rng: np.random.Generator) -> Array:
+    """The user's start, or else random sites, as many as a good network is likely to have."""
+    if run.start is not None:
+        return run.start
+    size = likely_size(run.scenario) - len(run.scenario.kept_open)
+    return np.sort(rng.choice(run.n_candidates, size, replace=False))
 
 
-def iterate(run: Run, walker: Walker | PlainWalker, start: Array, patience: float, temperature: float) -> None:
+def iterate(run: Run, walker: Rung | Ladder, start: Array, patience: float | None, temperature: float) -> None:
     """Search in ever longer rounds, each cooling to 0, until `patience` kicks in a row bring nothing."""
     walker.descend_from(start)
-    best, improved_at, stage_kicks = run.best_cost, walker.kicks, 2 + run.n_chosen / 6
+    if patience is None:
+        patience = walker.usual_patience
+    best, improved_at = run.best_cost, walker.kicks
+    stage_kicks = 2 + len(start) / 6
     while True:
         for stage in _STAGES:
             if walker.kicks - improved_at >= patience:

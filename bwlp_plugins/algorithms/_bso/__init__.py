@@ -5,13 +5,14 @@ import importlib
 from pydantic import Field
 
 from bwlp_core import Algorithm, Run
-from bwlp_plugins.algorithms._subsets import price_all_if_few
+from bwlp_plugins.algorithms._subsets import price_all_if_few, random_sizes
 
 
 class BrainStorm(Algorithm):
     """Brain storm optimisation: ideas are grouped by a hash, then combined and perturbed."""
 
     name = "bso"
+    understands = ("any_p", "throughput", "shares")
 
     population: int = Field(default=1500, ge=1, le=1_000_000, description="Ideas to start with.")
     iterations: int = Field(default=2500, ge=0, description="New ideas to make.")
@@ -48,7 +49,8 @@ class BrainStorm(Algorithm):
             run.checkpoint(fraction=iteration / self.iterations)
             replace, combine, kind = run.rng.random(3).tolist()
             if replace < self.replace_centre_probability:
-                groups.replace_a_centre(operators.priced(run.random_choice().tolist()))
+                choice = run.rng.choice(run.n_candidates, random_sizes(run, 1)[0], replace=False)
+                groups.replace_a_centre(operators.priced(choice.tolist()))
             best_before = run.best_cost
             if combine < self.combine_probability:
                 idea = operators.combine(*groups.pick_two(self._centres_to_combine(kind)))

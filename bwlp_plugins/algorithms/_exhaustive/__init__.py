@@ -6,9 +6,10 @@ from bwlp_core import Algorithm, Run
 
 
 class Exhaustive(Algorithm):
-    """Every set of p sites, in order, keeping the best."""
+    """Every allowed set of sites, in order, keeping the best."""
 
     name = "exhaustive"
+    understands = ("any_p", "throughput", "shares")
     deterministic = True
 
     def prepare(self) -> None:

@@ -13,6 +13,7 @@ class Genetic(Algorithm):
     """A genetic algorithm on pymoo, with tournaments, one-point crossover, greedy repair and swap mutation."""
 
     name = "ga"
+    understands = ("any_p", "throughput", "shares")
 
     population: int = Field(default=1200, ge=2, le=1_000_000, description="Individuals in each generation.")
     generations: int = Field(default=150, ge=0, description="Generations after the random start.")

@@ -17,6 +17,7 @@ from bwlp_core import Run
 from bwlp_plugins.algorithms._ga import operators
 from bwlp_plugins.algorithms._ga.operators import Genes
 from bwlp_plugins.algorithms._ga.repair import Repair
+from bwlp_plugins.algorithms._subsets import price_flags, random_sizes
 
 Config.warnings["not_compiled"] = False  # pymoo would print it to stdout
 
@@ -78,9 +79,12 @@ class _Genetic(GeneticAlgorithm):
 
 
 def evolve(run: Run, breeding: Breeding, population: int, generations: int) -> None:
+    first = operators.random_start(population, run.n_candidates, random_sizes(run, population), run.rng)
+    if run.start is not None:
+        first[0] = np.isin(np.arange(run.n_candidates), run.start)
     algorithm = _Genetic(
         pop_size=population,
-        sampling=operators.random_start(population, run.n_candidates, run.n_chosen, run.rng),
+        sampling=first,
         mating=breeding,
         survival=_BestSurvive(),
         eliminate_duplicates=False,
@@ -100,7 +104,7 @@ def _price(run: Run, genes: Genes) -> NDArray[np.float64]:
     """Equal individuals are priced once."""
     packed = np.packbits(genes, axis=1)
     _, first, twin = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_inverse=True)
-    return run.price_many(genes[first].nonzero()[1].reshape(len(first), run.n_chosen))[twin]
+    return price_flags(run, genes[first])[twin]
 
 
 def _costs(population: Population) -> NDArray[np.float64]:

@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 Genes = NDArray[np.bool_]
 
 
-def random_start(count: int, n_candidates: int, n_chosen: int, rng: np.random.Generator) -> Genes:
-    return rng.permuted(np.tile(np.arange(n_candidates) < n_chosen, (count, 1)), axis=1)
+def random_start(count: int, n_candidates: int, n_chosen: int | NDArray[np.int64], rng: np.random.Generator) -> Genes:
+    return rng.permuted(np.arange(n_candidates) < np.broadcast_to(n_chosen, count)[:, None], axis=1)
 
 
 def select_parents(costs: NDArray[np.float64], rounds: int, rng: np.random.Generator) -> NDArray[np.int64]:
@@ -31,5 +31,5 @@ def mutate(children: Genes, probability: float, rng: np.random.Generator) -> Non
     """Swap a random open site for a random closed one, in place."""
     rows = np.flatnonzero(rng.random(len(children)) < probability)
     keys = rng.random((len(rows), children.shape[1])) + children[rows]
-    children[rows, keys.argmax(axis=1)] = False
-    children[rows, keys.argmin(axis=1)] = True
+    leaving, coming = keys.argmax(axis=1), keys.argmin(axis=1)
+    children[rows, leaving], children[rows, coming] = children[rows, coming], children[rows, leaving]

@@ -27,7 +27,8 @@ class Repair:
         run, known = self._run, self._known
         if len(known) > _REMEMBERED:
             known.clear()
-        broken = np.flatnonzero(children.sum(axis=1) != run.n_chosen)
+        sizes = children.sum(axis=1)
+        broken = np.flatnonzero((sizes < run.sizes[0]) | (sizes > run.n_chosen))
         keys = list(map(bytes, np.packbits(children[broken], axis=1)))
         if new := {key: row for key, row in zip(keys, broken.tolist(), strict=True) if key not in known}:
             genes = self._repaired(children[list(new.values())])
@@ -41,7 +42,7 @@ class Repair:
         ring = run.rng.permutation(np.concatenate([np.arange(run.n_candidates), self._favourites]))
         method = repair_compiled if type(run.pricer) is NearestPricer else repair_plainly
         method(run, genes, ring, run.rng.integers(len(ring), size=len(genes)), self._weighed)
-        if self._weighed < run.n_candidates - run.n_chosen:
+        if self._weighed < run.n_candidates - run.sizes[0]:
             self._favourites = (genes & ~broken).nonzero()[1]
         return genes
 
@@ -52,7 +53,7 @@ def repair_plainly(run: Run, genes: Genes, ring: Array, starts: Array, weighed: 
         choice = run.shrink(flags.nonzero()[0])
         flags[:] = False
         flags[choice] = True
-        for _ in range(run.n_chosen - len(choice)):
+        for _ in range(run.sizes[0] - len(choice)):
             order = np.roll(ring, -start)
             closed = (~flags[order]).nonzero()[0][:weighed]
             incoming = list(dict.fromkeys(order[closed].tolist()))
@@ -68,20 +69,20 @@ def repair_compiled(run: Run, genes: Genes, ring: Array, starts: Array, weighed:
     may_close = np.isin(np.arange(n_sites), scenario.candidates)
     is_open = np.tile(np.isin(np.arange(n_sites), scenario.kept_open), (len(genes), 1))
     is_open[:, scenario.candidates] = genes
-    moves = _moves_priced(genes.sum(axis=1), run.n_candidates, run.n_chosen, weighed)
+    moves = _moves_priced(genes.sum(axis=1), run.n_candidates, run.sizes, weighed)
     per_move = 4 * scenario.p + np.where(genes.sum(axis=1) > run.n_chosen, 10 * n_customers // scenario.p, n_customers)
     pairs = scenario.p * n_customers + moves * per_move
     ends = np.flatnonzero(np.diff(pairs.cumsum() // _PAIRS_PER_CALL, append=-1)) + 1
     for rows in map(slice, [0, *ends], ends):
         run.checkpoint()
-        pricer.resize(is_open[rows], scenario.p, may_close, scenario.candidates[ring], starts[rows], weighed)
+        pricer.resize(is_open[rows], scenario.sizes, may_close, scenario.candidates[ring], starts[rows], weighed)
         run.count_evaluations(int(moves[rows].sum()))
     genes[:] = is_open[:, scenario.candidates]
 
 
-def _moves_priced(sizes: Array, n_candidates: int, n_chosen: int, weighed: int) -> Array:
+def _moves_priced(sizes: Array, n_candidates: int, allowed: range, weighed: int) -> Array:
     """How many moves the repair of a child of each size prices."""
     every = np.arange(n_candidates + 1)
-    so_far = np.where(every > n_chosen, every, np.minimum(weighed, n_candidates - every + 1)).cumsum()
-    moves: Array = np.abs(so_far[sizes] - so_far[n_chosen])
+    so_far = np.where(every > allowed[0], every, np.minimum(weighed, n_candidates - every + 1)).cumsum()
+    moves: Array = np.abs(so_far[sizes] - so_far[sizes.clip(allowed[0], allowed[-1])])
     return moves

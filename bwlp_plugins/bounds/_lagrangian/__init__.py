@@ -10,6 +10,7 @@ class Lagrangian(Bound):
     """The Lagrangian relaxation of `exact`, with as much branching as fits in a small fixed budget."""
 
     name = "lagrangian"
+    understands = ("any_p", "throughput", "shares")
 
     def prepare(self) -> None:
         importlib.import_module(f"{__name__}.short_tree")

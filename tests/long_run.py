@@ -1,0 +1,29 @@
+"""Many more seeded instances against brute force than the tests have time for: long_run.py [COUNT [FIRST_SEED]]."""
+
+import logging
+import sys
+import traceback
+
+from questions import Careless, TreeAlone, ask, check
+
+METHODS = ("exact", TreeAlone, Careless, TreeAlone, "exact", "exhaustive", TreeAlone)
+
+
+def check_seed(seed):
+    question = ask(seed, ("nearest", "free")[seed % 2], limited=seed % 10 == 0)
+    method = METHODS[seed % len(METHODS)]
+    check(question, method, proves=method in ("exact", TreeAlone))
+
+
+if __name__ == "__main__":
+    logging.disable(logging.INFO)
+    count, first = (*map(int, sys.argv[1:]), *(100_000, 0)[len(sys.argv) - 1 :])
+    failed = []
+    for seed in range(first, first + count):
+        try:
+            check_seed(seed)
+        except Exception:
+            failed.append(seed)
+            print(f"seed {seed}: {traceback.format_exc(limit=-1)}", flush=True)
+    print(f"{count - len(failed)} passed, {len(failed)} failed")
+    sys.exit(bool(failed))
