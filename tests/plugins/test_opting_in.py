@@ -110,7 +110,8 @@ class ByHand(Algorithm):
             prices = run.swap_prices(choice)
             if prices.min() >= cost * (1 - 1e-9):
                 break
-            assert run.price(choice := run.best_choice) == pytest.approx(prices.min())
+            choice = run.best_choice
+            assert run.price(choice) == pytest.approx(prices.min())
         run.prove(math.inf)
 
 

@@ -84,7 +84,7 @@ class Walker:
                 self._submitted = min(run.submit(self.best), self.best_price)
             if not self._engine.can_tell(self.best_price) or self._engine.penalty.value != self._penalty:
                 self._start_at(self.best)
-                finished = False
+                self._submitted, finished = np.inf, False
             if state["far"] > len(self._layout.first) // 100 and self.work - self._reach_age > 10 * self._pairs:
                 self._renew_reach()
 
