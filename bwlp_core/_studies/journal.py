@@ -90,17 +90,22 @@ def latest(records: list[Record]) -> list[Record]:
 
 
 def _without_torn_line(content: bytes) -> bytes:
-    start = content.rstrip().rfind(b"\n") + 1
+    """A line that begins with a whole object was not cut short, whatever else is wrong with it."""
+    start = max(map(content.rstrip().rfind, (b"\n", b"\r"))) + 1
     if content[start:].startswith((b"{", b"\0")):
         try:
-            json.loads(content[start:])
+            json.JSONDecoder().raw_decode(content[start:].decode(errors="replace"))
         except (ValueError, RecursionError):
             return content[:start]
     return content
 
 
 def _parse(content: bytes, path: Path) -> list[Record]:
-    lines = enumerate(content.split(b"\n"), 1)
+    try:
+        content.decode()
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path}: the file has been saved in another encoding. Save it as UTF-8.") from error
+    lines = enumerate(content.splitlines(), 1)
     records = [_record(line, f"{path}, line {number}") for number, line in lines if line.strip()]
     Agreement(path).require(map(vars, records))
     return records

@@ -7,6 +7,7 @@ from pathlib import Path
 import psutil
 import pytest
 
+from bwlp_core import InputError
 from bwlp_core._studies.journal import read_journal
 
 GATED = "-a", "guess", "--runs", 4, "--set", "diary=diary.txt", "--set", "free_runs=5"
@@ -80,6 +81,17 @@ def test_a_torn_last_line_is_done_again_and_a_whole_one_is_not(lab):
     journal.write_bytes(whole[:-1])
     assert "3 new, 3 from before" in lab.bench("-a", "guess", "--runs", 2).stdout
     assert len(lab.runs()) == 6
+
+
+def test_a_journal_that_an_editor_saved_loses_no_run(tmp_path):
+    journal, text = tmp_path / "runs.jsonl", (SAMPLE / "runs.jsonl").read_text()
+    for line_end in ("\r", "\r\n"):
+        journal.write_text(text, "utf-8-sig", newline=line_end)
+        assert read_journal(tmp_path) == read_journal(SAMPLE)
+    for content, message in ((text.encode("utf-16"), "Save it as UTF-8"), (f"{text.strip()},".encode(), "line 4")):
+        journal.write_bytes(content)
+        with pytest.raises(InputError, match=message):
+            read_journal(tmp_path)
 
 
 @pytest.mark.parametrize(
