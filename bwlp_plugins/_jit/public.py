@@ -10,7 +10,9 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.extending import intrinsic, overload_attribute
+import numpy as np
+from numba import types
+from numba.extending import intrinsic, overload, overload_attribute
 
 from bwlp_plugins._jit.bundles import BundleType, read_field
 from bwlp_plugins._jit.folders import place_for
@@ -63,6 +65,24 @@ def _expose(field: str) -> None:
 
     getter.__qualname__ = f"read_{field}"  # cached kernels find each other's functions by name
     overload_attribute(BundleType, field)(lambda group: getter if field in group.members else None)
+
+
+def _allow_truth_values(choose: Any) -> None:
+    """An older numba refuses the `min` or `max` of a number and a truth value."""
+
+    def as_numbers(*pair: Any) -> Any:
+        match pair:
+            case (types.Number(), types.Boolean()):
+                return lambda *pair: choose(pair[0], np.uint8(pair[1]))
+            case (types.Boolean(), types.Number()):
+                return lambda *pair: choose(np.uint8(pair[0]), pair[1])
+        return None
+
+    overload(choose, strict=False)(as_numbers)
+
+
+_allow_truth_values(min)
+_allow_truth_values(max)
 
 
 @contextlib.contextmanager
