@@ -44,11 +44,18 @@ def checked_load_floor(offered: LoadFloor, n_sites: int, quantities: int, culpri
 
 
 def without_lines(floor: TiltedFloor) -> ChargeFloor:
-    """Each piece's root alone, or 0 where its line dips below 0 and the root would be too high."""
-    lowest_at = np.where(floor.tilt < 0, floor.high, np.maximum(floor.low, 0.0))
-    is_valid = floor.offset + floor.tilt * np.where(floor.tilt == 0, 0.0, lowest_at) >= 0
-    root = (np.where(is_valid, part, 0.0) for part in (floor.constant, floor.linear, floor.quadratic))
-    return ChargeFloor(floor.low, floor.high, *root)
+    """A lower floor of roots alone. For q ≥ 0 and a line ℓ ≥ 0, (√q + ℓ)² is at least q plus any tangent of ℓ².
+
+    So a piece keeps its root and gains that tangent, unless its line dips below 0, which leaves a floor of 0.
+    """
+    low, high, constant, linear, quadratic, offset, tilt = floor
+    start = np.where(low < np.inf, np.maximum(low, 0.0), 0.0)
+    end = np.where(np.isfinite(high), high, start)
+    is_valid = (np.minimum(offset + tilt * start, offset + tilt * end) >= 0) & ((tilt >= 0) | (high < np.inf))
+    middle = (start + end) / 2
+    height = offset + tilt * middle
+    root = constant + height * (offset - tilt * middle), linear + 2 * height * tilt, quadratic
+    return ChargeFloor(low, high, *(np.where(is_valid, part, 0.0) for part in root))
 
 
 def _tilted(floor: ChargeFloor | TiltedFloor) -> TiltedFloor:

@@ -62,7 +62,7 @@ class LoadFloor(NamedTuple):
     """
 
     terms: Sequence[ChargeFloor | TiltedFloor | None]
-    """One for each quantity. A term is 0 at 0, where no piece covers the quantity, and throughout if it is None."""
+    """One for each quantity. A term is 0 at 0, where no piece covers it, and if it is None. It may be negative."""
     otherwise: ChargeFloor | TiltedFloor | None = None
     """For loads that the sum does not hold for, such as those that fill the storage. Only covered loads count."""
 

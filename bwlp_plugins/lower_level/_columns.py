@@ -34,6 +34,17 @@ def inventory_columns(sites: Mapping[str, Floats]) -> Inventory:
     )
 
 
+def risk_columns(sites: Mapping[str, Floats], quantile: float) -> Floats:
+    """A row of L, z and the storage's deviation for each site."""
+    storage_std = sites.get("storage_capacity_std", 0.0)
+    return np.column_stack(np.broadcast_arrays(sites["lead_time"], quantile, storage_std))
+
+
+def row_table(data: Inventory, reimburse: float, *more: Floats) -> Floats:
+    """The flat table that compiled code reads: for each site, a `Site` and then any more columns."""
+    return np.column_stack([*data, np.full(len(data.order_cost), reimburse), *more]).ravel()
+
+
 def refuse_unbounded(instance: Instance, data: Inventory) -> None:
     """Raise InputError for sites whose best order quantity is infinite, or that can have no order at all."""
     faults = {

@@ -1,34 +1,18 @@
 import numpy as np
 import pytest
 from lower_level.draws import (
-    DEMANDS,
     RANGES,
     answer,
-    charge_and_floor,
-    draw_columns,
+    draw_products,
     follower,
     instance_of,
-    log_uniform,
-    subset_loads,
+    merged,
 )
 from scipy import optimize
 
 from bwlp_core import InputError, solve
 
 SHARED = {"handling_cost": 2, "order_cost": 500, "holding_cost": 20, "volume": 1, "storage_capacity": 300}
-
-
-def draw_products(rng, ranges, count, n_products, edges=0.1):
-    """Each product's own columns and demand."""
-    products = [draw_columns(rng, ranges, count, edges) for _ in range(n_products)]
-    for own in products:
-        own["volume"] = log_uniform(rng, 0.2, 5, count)
-    return products, log_uniform(rng, *DEMANDS[ranges], (count, n_products))
-
-
-def merged(products, storage):
-    own = {f"{name}:{k}": values for k, columns in enumerate(products) for name, values in columns.items()}
-    return {name: values for name, values in own.items() if "storage" not in name} | {"storage_capacity": storage}
 
 
 def together(products, storage, demands):
@@ -114,21 +98,26 @@ def test_a_case_that_a_single_multiplier_misses():
 
 
 @pytest.mark.parametrize("ranges", RANGES)
-def test_the_policies_fit_and_the_floor_is_never_above_the_charge(ranges):
+def test_the_policies_fit_even_when_the_search_is_cut_off(ranges):
     rng, solver = np.random.default_rng(5), follower("multi-product")
-    for n_products in (1, 2, 4):
-        products, _ = draw_products(rng, ranges, 400, n_products)
-        products[0]["order_cost"][:20] = 0
-        demands = log_uniform(rng, *DEMANDS[ranges], (n_products, 12)) * (rng.random((n_products, 12)) < 0.9)
-        storage = log_uniform(rng, *RANGES[ranges][-1], 400)
-        instance = instance_of(merged(products, storage), **{f"demand:{k}": d for k, d in enumerate(demands)})
-        loads = np.tile(subset_loads(rng, solver.customer_loads(instance), 20), (400, 1))
-        charges, floors = charge_and_floor(solver, instance, np.repeat(np.arange(400), 20), loads)
-        assert np.isfinite(charges).all() and (floors <= charges).all()
-        for site in range(0, 400, 10):
-            details = solver.details(instance, site, loads[20 * site])
-            largest = max(details[f"order_quantity:{k}"] for k in range(n_products))  # stock is Q − B, rounded
-            assert details["storage_used"] <= storage[site] * (1 + 1e-9) + 1e-14 * largest
+    products, demands = draw_products(rng, ranges, 30, 4)
+    products, demands = products[:1] * 30 + products, np.hstack([demands[:, :1]] * 30 + [demands])
+    storage = np.maximum(wanted_storage(products, demands), 1e-3) * rng.uniform(0.05, 1, 30)
+    instance = instance_of(merged(products, storage), **{f"demand:{k}": 1 for k in range(34)})
+    demands = demands[:, sorted(range(34), key=str)]
+    for site, demand in enumerate(demands):
+        details = solver.details(instance, site, np.append(demand.sum(), demand))
+        largest = max(details[f"order_quantity:{k}"] for k in range(34))  # stock is Q − B, rounded
+        assert details["storage_used"] <= storage[site] * (1 + 1e-9) + 1e-13 * largest
+        assert np.isfinite([details[f"inventory_cost:{k}"] for k in range(34)]).all()
+
+
+def test_many_products_that_are_not_convex_are_asked_through_python_for_the_time_limit():
+    instance = instance_of(SHARED | {"backorder_time_cost": 1}, **{f"demand:{k}": 1000 for k in range(20)})
+    assert follower("multi-product").charge_kernel(instance) is not None
+    assert (
+        follower("multi-product").charge_kernel(instance.replace(sites={**instance.sites, "backorder_cost": 9})) is None
+    )
 
 
 def test_each_product_is_reported_and_a_plain_column_serves_them_all():

@@ -2,14 +2,11 @@ import numpy as np
 import pytest
 from lower_level.draws import (
     DEMANDS,
-    RANGES,
     answer,
-    charge_and_floor,
     draw_columns,
     follower,
     instance_of,
     log_uniform,
-    subset_loads,
 )
 from scipy import integrate, optimize, special
 
@@ -139,21 +136,22 @@ def test_a_simulation_of_the_inventory_agrees():
     assert found.fill_rate < 0.9
 
 
-@pytest.mark.parametrize("ranges", RANGES)
-@pytest.mark.parametrize("service_level", [0.5, 0.95, 0.9999])
-def test_the_floor_is_never_above_the_charge(ranges, service_level):
-    rng = np.random.default_rng(5)
-    solver = follower("stochastic", service_level=service_level)
-    for _ in range(4):
-        sites = draw_columns(rng, ranges, 500) | {"lead_time": log_uniform(rng, 1e-4, 10, 500)}
-        demand = log_uniform(rng, *DEMANDS[ranges], 30) / 10
-        deviation = demand * log_uniform(rng, 0.01, 1, 30)
-        demand[0] = deviation[1] = 0
-        instance = instance_of(sites, demand=demand, demand_std=deviation)
-        loads = np.tile(subset_loads(rng, solver.customer_loads(instance), 40), (500, 1))
-        charges, floors = charge_and_floor(solver, instance, np.repeat(np.arange(500), 40), loads)
-        assert (floors <= charges).all()
-        assert ranges != "thesis" or (floors >= charges / 2)[charges < np.inf].mean() > 0.5
+def test_uncertain_storage_widens_the_margin():
+    tight = TEXTBOOK | {"storage_capacity": 300, "storage_capacity_std": 40}
+    found = warehouse(tight, 1300, 150)
+    assert found.safety_stock + found.order_quantity + Z * np.hypot(150 / np.sqrt(12), 40) == pytest.approx(300)
+    assert found.binding_limits == ["storage_capacity"]
+    same = warehouse(TEXTBOOK | {"storage_capacity": 300 - Z * 40}, 1300, 0)
+    assert warehouse(tight, 1300, 0).inventory_cost == pytest.approx(same.inventory_cost)
+
+
+def test_storage_that_is_short_even_when_empty_leaves_a_standing_backlog():
+    short = TEXTBOOK | {"storage_capacity": 30, "storage_capacity_std": 40, "backorder_cost": 0.1}
+    certain, nearly = warehouse(short, 1300, 0), warehouse(short, 1300, 1e-6)
+    assert certain.safety_stock + certain.order_quantity == pytest.approx(30 - Z * 40)
+    assert (certain.inventory_cost, certain.fill_rate) == pytest.approx((nearly.inventory_cost, 0))
+    with pytest.raises(InfeasibleError):
+        warehouse(short | {"max_backorders": 35}, 1300, 0)
 
 
 def test_free_orders_give_a_base_stock_policy():

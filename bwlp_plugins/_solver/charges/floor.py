@@ -33,18 +33,27 @@ class Floor:
 
 def tidy_floor(scenario: Scenario, *, monotone: bool = False) -> Floor | None:
     """None if the follower offers none, or there is no demand. A `monotone` floor is lowered until it never falls."""
-    return tidy_term(scenario.charge_floor(), float(scenario.loads[:, 0].sum()), monotone=monotone)
+    return tidy_term(scenario.tilted_floor(), float(scenario.loads[:, 0].sum()), monotone=monotone, is_whole=True)
 
 
 @np.errstate(all="ignore")
-def tidy_term(offered: ChargeFloor | TiltedFloor | None, total: float, *, monotone: bool = False) -> Floor | None:
-    """Like `tidy_floor`, for a floor in any one quantity, of which the customers have `total` in all."""
+def tidy_term(
+    offered: ChargeFloor | TiltedFloor | None, total: float, *, monotone: bool = False, is_whole: bool = False
+) -> Floor | None:
+    """Like `tidy_floor`, for a floor in any one quantity, of which the customers have `total` in all.
+
+    A term may be negative. A floor that `is_whole`, rather than one term of several, is raised to 0.
+    """
     if offered is None or not total:
         return None
-    own = pieces.covering(pieces.within(offered, total * _BEYOND), total * _BEYOND)
-    peak, rate = np.fmax.reduce(pieces.peaks(own), axis=1), pieces.least_rate(own)
+    own = pieces.within(offered, total * _BEYOND)
+    own = pieces.covering(pieces.raised_to_zero(own) if is_whole else own, total * _BEYOND)
+    highest = np.fmax.reduce(pieces.peaks(own), axis=1, initial=0.0)
+    lowest = np.fmin.reduce(pieces.troughs(own), axis=1, initial=0.0)
+    peak, rate = highest - lowest, pieces.least_rate(own)
     if monotone:
         own = pieces.in_order(own, pieces.shelves(own))
+        rate = np.where(lowest < 0, -np.inf, rate)
         slope, jump, concave_until = np.zeros(len(peak)), pieces.NEGLIGIBLE_FALL * peak, np.zeros(len(peak))
     else:
         slope, jump, concave_until = pieces.least_slope(own), pieces.total_jump(own), pieces.concave_until(own)
@@ -61,6 +70,13 @@ def tidy_otherwise(offered: ChargeFloor | TiltedFloor | None, total: float) -> F
         return None
     zeros, endless = np.zeros(len(offered.low)), np.full(len(offered.low), np.inf)
     return Floor(*_rows(own), zeros, endless, endless, _lowered(pieces.least_rate(own)), zeros)
+
+
+def straight_slopes(term: Floor) -> Floats:
+    """Per site, the slope of a term that is one straight line through 0, and NaN for any other."""
+    first = term.piece[term.start[:-1]]
+    is_straight = (np.diff(term.start) == 1) & ~first[:, [CONSTANT, LINEAR, QUADRATIC, OFFSET]].any(axis=1)
+    return np.where(is_straight, first[:, TILT], np.nan)
 
 
 def no_floor() -> Floor:

@@ -17,11 +17,11 @@ _BISECTIONS = 60
 
 
 def within(offered: ChargeFloor | TiltedFloor, most: float) -> Pieces:
-    """The offer's parts in [0, most], as concave pieces in order, and 0 wherever it is below that."""
+    """The offer's parts in [0, most], as concave pieces in order."""
     pieces = np.zeros((len(TiltedFloor._fields), *offered.low.shape))
     pieces[: len(offered)] = offered
     pieces[LOW], pieces[HIGH] = np.maximum(offered.low, 0.0), np.minimum(offered.high, most)
-    return _raised_to_zero(_concave_parts(in_order(_only(pieces[LOW] <= pieces[HIGH], pieces))))
+    return _concave_parts(in_order(_only(pieces[LOW] <= pieces[HIGH], pieces)))
 
 
 def covering(pieces: Pieces, most: float) -> Pieces:
@@ -45,12 +45,17 @@ def shelves(pieces: Pieces) -> Pieces:
     earlier, groups = _highest_before(own), []
     for end, before in ((pieces[LOW], earlier), (pieces[HIGH], np.maximum(earlier, own))):
         value = _value(pieces, end)
-        groups.append(_line(value < before * (1 - NEGLIGIBLE_FALL), np.zeros_like(end), end, value))
+        groups.append(_line(value < before - NEGLIGIBLE_FALL * np.abs(before), np.zeros_like(end), end, value))
     return in_order(*groups)
 
 
 def peaks(pieces: Pieces) -> Floats:
     return _value(pieces, _summits(pieces))
+
+
+def troughs(pieces: Pieces) -> Floats:
+    """Each piece's lowest value, which is at one of its ends."""
+    return np.asarray(_value(pieces, pieces[[LOW, HIGH]]).min(axis=0))
 
 
 def total_jump(pieces: Pieces) -> Floats:
@@ -67,8 +72,8 @@ def least_slope(pieces: Pieces) -> Floats:
 
 def least_rate(pieces: Pieces) -> Floats:
     """Per site, the least value per unit of load, which a concave piece has at one of its ends."""
-    rates = [np.where(end > 0, _value(pieces, end) / end, np.inf) for end in pieces[[LOW, HIGH]]]
-    return np.asarray(np.min(rates, axis=(0, 2), initial=np.inf))
+    ends = pieces[[LOW, HIGH]]
+    return np.asarray(np.fmin.reduce(_value(pieces, ends) / ends, axis=(0, 2), initial=np.inf))
 
 
 def concave_until(pieces: Pieces) -> Floats:
@@ -97,7 +102,7 @@ def _concave_parts(pieces: Pieces) -> Pieces:
     )
 
 
-def _raised_to_zero(pieces: Pieces) -> Pieces:
+def raised_to_zero(pieces: Pieces) -> Pieces:
     """A concave piece is 0 or more on one interval about its summit. Bisection finds that interval's ends."""
     ends = pieces[[LOW, HIGH]]
     dips = _value(pieces, ends) < 0

@@ -5,9 +5,9 @@ import importlib
 import numpy as np
 from numpy.typing import NDArray
 
-from bwlp_core import ChargeFloor, ChargeKernel, Instance, LowerLevelSolver, Policies
+from bwlp_core import ChargeKernel, Instance, LowerLevelSolver, Policies, TiltedFloor
 from bwlp_plugins._arrays import Floats
-from bwlp_plugins.lower_level._columns import REQUIRED, inventory_columns, refuse_unbounded
+from bwlp_plugins.lower_level._columns import REQUIRED, inventory_columns, refuse_unbounded, row_table
 
 
 class Lagrange(LowerLevelSolver):
@@ -26,19 +26,21 @@ class Lagrange(LowerLevelSolver):
         from bwlp_plugins.lower_level._lagrange.policy import best_policies
 
         answers = np.empty((3, len(sites)))
-        best_policies(_table(instance)[sites], np.array(loads[:, 0], dtype=np.float64), answers)
+        best_policies(
+            _table(instance), np.array(sites, dtype=np.int64), np.array(loads[:, 0], dtype=np.float64), answers
+        )
         return Policies(*answers)
 
-    def charge_floor(self, instance: Instance) -> ChargeFloor:
+    def charge_floor(self, instance: Instance, reimburse: float = 0.0) -> TiltedFloor:
         from bwlp_plugins.lower_level._lagrange.floor import exact_floor
 
-        return exact_floor(inventory_columns(instance.sites))
+        return exact_floor(inventory_columns(instance.sites), reimburse)
 
-    def charge_kernel(self, instance: Instance) -> ChargeKernel:
+    def charge_kernel(self, instance: Instance, reimburse: float = 0.0) -> ChargeKernel:
         from bwlp_plugins.lower_level._lagrange.policy import charges_address
 
-        return ChargeKernel(charges_address(), _table(instance))
+        return ChargeKernel(charges_address(), _table(instance, reimburse))
 
 
-def _table(instance: Instance) -> Floats:
-    return np.column_stack(inventory_columns(instance.sites))
+def _table(instance: Instance, reimburse: float = 0.0) -> Floats:
+    return row_table(inventory_columns(instance.sites), reimburse)

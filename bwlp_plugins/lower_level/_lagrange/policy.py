@@ -3,16 +3,15 @@
 import math
 from typing import Any
 
-from bwlp_plugins._arrays import Floats
+from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._jit import charge_function, helper, kernel
+from bwlp_plugins.lower_level._rows import SITE_WIDTH, Site, charge_of, site_at
 
-_COLUMNS = 7  # of Inventory
+_QUANTITY, _OWED, _COST = range(3)
 
 
 @helper
-def best_policy(
-    demand: float, order: float, holding: float, once: float, waiting: float, most_owed: float, storage: float
-) -> tuple[float, float, float]:
+def best_policy(site: Site, demand: float) -> tuple[float, float, float]:
     """Return the stock S = Q − B, the backorders B and the cost λ that solve
 
         minimise (A·D + π·D·B + h·S²/2 + π̂·B²/2) / (S + B),    0 ≤ S ≤ cap,  0 ≤ B ≤ β
@@ -26,6 +25,7 @@ def best_policy(
     reaches A·D. The gain rises with λ, so comparing it with A·D at the three values of λ where S or B
     meets a limit tells which of the six cases holds. In each case gain(λ) = A·D is a quadratic.
     """
+    _, order, holding, once, waiting, most_owed, storage, _ = site
     target = order * demand
     if target <= 0.0:
         return 0.0, 0.0, 0.0
@@ -70,20 +70,16 @@ def _gain(price: float, curvature: float, limit: float) -> float:
 
 
 @kernel
-def best_policies(rows: Floats, demands: Floats, answers: Floats) -> None:
-    """Write Q, B and the cost for each row of inventory columns."""
-    for k in range(len(demands)):
-        stock, owed, cost = best_policy(
-            demands[k], rows[k, 1], rows[k, 2], rows[k, 3], rows[k, 4], rows[k, 5], rows[k, 6]
-        )
-        answers[0, k], answers[1, k], answers[2, k] = stock + owed, owed, cost
+def best_policies(table: Floats, sites: Array, demands: Floats, answers: Floats) -> None:
+    """Write the rows of Q, B and the cost."""
+    for k in range(len(sites)):
+        stock, owed, cost = best_policy(site_at(table, SITE_WIDTH * sites[k]), demands[k])
+        answers[_QUANTITY, k], answers[_OWED, k], answers[_COST, k] = stock + owed, owed, cost
 
 
 @charge_function
 def charges_address(count: int, sites: Any, loads: Any, table: Any, charges: Any) -> None:
     for k in range(count):
-        at = _COLUMNS * sites[k]
-        stock, owed, _ = best_policy(
-            loads[k], table[at + 1], table[at + 2], table[at + 3], table[at + 4], table[at + 5], table[at + 6]
-        )
-        charges[k] = table[at] * (stock + owed)
+        site = site_at(table, SITE_WIDTH * sites[k])
+        stock, owed, cost = best_policy(site, loads[k])
+        charges[k] = charge_of(site, stock + owed, cost)

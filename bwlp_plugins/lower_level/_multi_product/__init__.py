@@ -6,13 +6,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bwlp_core import ChargeFloor, ChargeKernel, Instance, LowerLevelSolver, Policies
+from bwlp_core import ChargeKernel, Instance, LoadFloor, LowerLevelSolver, Policies, TiltedFloor
 from bwlp_plugins._arrays import Floats
-from bwlp_plugins.lower_level._columns import Inventory, inventory_columns
-from bwlp_plugins.lower_level._multi_product.floor import proved_floor
-from bwlp_plugins.lower_level._multi_product.products import product_columns, product_names, refuse_bad_products
+from bwlp_plugins.lower_level._multi_product.floor import Floors
+from bwlp_plugins.lower_level._multi_product.products import (
+    product_amounts,
+    product_names,
+    products_of,
+    refuse_bad_products,
+)
 
-_FIELDS = ("order_quantity", "backorders", "inventory_cost", "charge")
+MOST_KERNEL_PRODUCTS = 6
+"""With more, one answer can take milliseconds, so batches must pass through Python, which watches the clock."""
 
 
 class MultiProduct(LowerLevelSolver):
@@ -28,46 +33,58 @@ class MultiProduct(LowerLevelSolver):
 
     def customer_loads(self, instance: Instance) -> Floats:
         """The total demand, and then each product's."""
-        demands = np.column_stack([instance.customers[f"demand:{product}"] for product in product_names(instance)])
+        demands = product_amounts(instance, "demand")
         return np.column_stack([demands.sum(axis=1), demands])
 
     def solve(self, instance: Instance, sites: NDArray[np.int64], loads: Floats) -> Policies:
-        return Policies(*_answers(instance, sites, loads).sum(axis=1).T)
+        return Policies(*(part.sum(axis=1) for part in _answers(instance, sites, loads).values()))
 
     def details(self, instance: Instance, site: int, load: Floats) -> dict[str, Any]:
-        fields: dict[str, Any] = {}
-        used, owing_most = 0.0, []
-        answers = _answers(instance, np.array([site]), load[None])[0]
-        for product, demand, answer in zip(product_names(instance), load[1:], answers, strict=True):
-            data, volume = product_columns(instance, product)
-            fields[f"demand:{product}"] = demand
-            fields |= {f"{field}:{product}": value for field, value in zip(_FIELDS, answer, strict=True)}
-            quantity, owed = answer[:2]
-            used += volume[site] * (quantity - owed)
-            if owed > 0 and owed >= data.max_backorders[site] * (1 - 1e-9):
-                owing_most.append(f"max_backorders:{product}")
-        full = used >= inventory_columns(instance.sites).storage_capacity[site] * (1 - 1e-9)
-        return {"storage_used": used, "binding_limits": ["storage_capacity"] * bool(full) + owing_most} | fields
+        products, names = products_of(instance), product_names(instance)
+        fields = {"demand": load[1:]} | {
+            field: values[0] for field, values in _answers(instance, np.array([site]), load[None]).items()
+        }
+        owed = fields["backorders"]
+        used = products.volume[site] @ (fields["order_quantity"] - owed)
+        owes_most = (owed > 0) & (owed >= products.data.max_backorders[site] * (1 - 1e-9))
+        return product_details(names, fields, used, used >= products.capacity[site] * (1 - 1e-9), owes_most)
 
-    def charge_floor(self, instance: Instance) -> ChargeFloor:
-        return proved_floor(Inventory(*_table(instance).transpose(2, 0, 1)), self.customer_loads(instance))
+    def charge_floor(self, instance: Instance, reimburse: float = 0.0) -> TiltedFloor:
+        return Floors(products_of(instance), product_amounts(instance, "demand"), reimburse).in_total()
 
-    def charge_kernel(self, instance: Instance) -> ChargeKernel:
+    def load_floor(self, instance: Instance, reimburse: float = 0.0) -> LoadFloor:
+        from bwlp_plugins.lower_level._lagrange.floor import exact_floor
+
+        floors = Floors(products_of(instance), product_amounts(instance, "demand"), reimburse)
+        return LoadFloor([None, *(exact_floor(data, reimburse) for data in floors.term_data())], floors.otherwise())
+
+    def charge_kernel(self, instance: Instance, reimburse: float = 0.0) -> ChargeKernel | None:
         from bwlp_plugins.lower_level._multi_product.policy import charges_address
 
-        table = _table(instance)
-        return ChargeKernel(charges_address(), np.append(table.shape[1], table))
+        products, totals = products_of(instance), product_amounts(instance, "demand").sum(axis=0)
+        _, order, holding, once, waiting, most_owed, storage = products.data
+        is_convex = (waiting > 0) & (once**2 * totals < 2 * order * (holding + waiting))
+        if (~is_convex & (most_owed > 0) & np.isfinite(storage)).sum(axis=1).max() > MOST_KERNEL_PRODUCTS:
+            return None
+        return ChargeKernel(charges_address(), products.kernel_table(reimburse))
 
 
-def _table(instance: Instance) -> Floats:
-    """Shape (sites, products, 7): the columns of Inventory, with the units of the product that fill the storage."""
-    return np.stack([np.column_stack(product_columns(instance, name)[0]) for name in product_names(instance)], axis=1)
+def product_details(
+    names: list[str], fields: dict[str, Floats], used: float, is_full: bool, owes_most: NDArray[np.bool_]
+) -> dict[str, Any]:
+    """A warehouse's details, from a value of each field for each product."""
+    limits = ["storage_capacity"] if is_full else []
+    limits += [f"max_backorders:{name}" for name, binds in zip(names, owes_most, strict=True) if binds]
+    own = {f"{field}:{name}": values[k] for k, name in enumerate(names) for field, values in fields.items()}
+    return {"storage_used": used, "binding_limits": limits} | own
 
 
-def _answers(instance: Instance, sites: NDArray[np.int64], loads: Floats) -> Floats:
-    """Shape (batch, products, fields)."""
+def _answers(instance: Instance, sites: NDArray[np.int64], loads: Floats) -> dict[str, Floats]:
+    """The fields of Policies as a result names them, each with shape (batch, products)."""
     from bwlp_plugins.lower_level._multi_product.policy import best_policies
 
-    answers = np.empty((len(sites), loads.shape[1] - 1, len(_FIELDS)))
-    best_policies(_table(instance)[sites], np.array(loads[:, 1:], dtype=np.float64, order="C"), answers)
-    return answers
+    products, sites = products_of(instance), np.array(sites, dtype=np.int64)
+    quantity, start, cost = answers = np.empty((3, len(sites), loads.shape[1] - 1))
+    best_policies(products.kernel_table(0.0), sites, np.array(loads, dtype=np.float64).ravel(), answers)
+    charge = products.data.handling_cost[sites] * quantity
+    return {"order_quantity": quantity, "backorders": 0.0 - start, "inventory_cost": cost, "charge": charge}

@@ -8,26 +8,23 @@ f = π·D + π̂·(Q − S), which is convex if 2·A·(h + π̂) ≥ π²·D and
 import math
 from typing import Any
 
-import numpy as np
+from bwlp_plugins._jit import helper, inlined
+from bwlp_plugins.lower_level._rows import Site
 
-from bwlp_plugins._jit import helper
 
-PRODUCT = np.dtype(
-    [
-        *((name, float) for name in ("ordering", "holding", "owing", "waiting", "most_owed")),  # A·D, h, π·D, π̂, β
-        ("share", float),  # of the storage, that one unit takes
-        ("first_end", float),  # the stocks at which the three stretches end
-        ("middle_end", float),
-        ("alone", float),
-        ("bend", float),  # positive if f is convex throughout
-        ("low", float),  # the part of [0, S*] under study
-        ("high", float),
-        ("over", float),  # the stocks at a rent that is too low, at one that is not, and at the rent on trial
-        ("under", float),
-        ("trial", float),
-        ("best", float),
-    ]
-)
+@inlined
+def set_costs(product: Any, site: Site, demand: float) -> None:
+    """Start a product's record afresh."""
+    product.ordering, product.owing = site.order * demand, site.once * demand
+    product.holding, product.waiting, product.most_owed = site.holding, site.waiting, site.most_owed
+    product.least, product.knots = 0.0, 0
+
+
+@helper
+def take_stock(product: Any) -> None:
+    """Write the answer that goes with the `best` stock."""
+    owed, product.cost = backorders_and_cost(product, product.best)
+    product.quantity, product.start = product.best + owed, -owed
 
 
 @helper
@@ -66,10 +63,8 @@ def backorders_and_cost(product: Any, stock: float) -> tuple[float, float]:
 
 @helper
 def stock_at_rent(product: Any, rent: float) -> float:
-    """The S in [low, high] that minimises f(S) + rent·S."""
+    """The S in [low, high] that minimises f(S) + rent·S, for a rent above 0."""
     holding, waiting, most_owed = product.holding, product.waiting, product.most_owed
-    if rent == 0.0 or product.low == product.high:
-        return float(product.high)
     first, carrying = 0.0, 0.5 * holding + rent
     if product.first_end > 0.0:
         cycle = product.ordering + most_owed * (product.owing + 0.5 * (holding + waiting) * most_owed)

@@ -1,73 +1,135 @@
-"""A lower bound on the charge o·Q under uncertain demand.
+"""Floors on the charge under uncertain demand, from the proved bounds on a grid of demands D and variances V.
 
-Let [a, b] be the optimal window, Q = b − a, and λ the optimal cost, so that A·D = ∫(λ − G) over the window.
-
-1. If storage does not bind, G(b) = λ. As G′ ≤ h, A·D ≤ h·Q²/2, so Q is at least EOQ = √(2·A·D/h).
-2. If both limits bind, Q = cap + β − 2·z·σ.
-3. If storage alone binds, G(a) = λ, and G falls from there by at most P(X > a)·(π̂·(x − a) + π·D). So
-   A·D ≤ P(X > a)·(π̂·Q²/2 + π·D·Q). If Q is below both EOQ and cap, then P(X > a) ≥ 1/(π̂/h + π·cap/A).
-   That is a ≤ c·σ for a constant c ≥ 0 of the site, and so Q ≥ cap − (z + c)·σ.
-
-Hence Q ≥ min(EOQ, cap + β − 2·z·σ, cap − (z + c)·σ), where σ may be replaced by the most that any set of
-customers with total demand D can have. The first term is one piece, and the others become falling steps.
+For any term u(V), the charge is at least u(V) + t(D), where t is the least of bound − u over the cells that some
+shares of the customers can reach. With u = 0 that is a floor in D alone. A u with the charge's own slope in V makes
+it much tighter: a straight line where safety margins shrink the order, and a root where they cost more. The choice
+of u and of the grid decides only how tight the floor is.
 """
 
+import math
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
-from bwlp_core import ChargeFloor
-from bwlp_plugins._arrays import Floats
-from bwlp_plugins.lower_level._columns import Inventory
+from bwlp_core import TiltedFloor
+from bwlp_plugins._arrays import Array, Floats
+from bwlp_plugins.lower_level._columns import Inventory, row_table
+from bwlp_plugins.lower_level._mixes import least_beside, most_beside
+from bwlp_plugins.lower_level._polylines import polyline_floor
 
-_STEPS = 6
-_MARGIN = 1e-9  # against rounding
-_SHARES = np.geomspace(1e-4, 1, 80)  # of the total demand, where the first step may start
-
-
-def proved_floor(data: Inventory, lead_time: Floats, loads: Floats, quantile: float) -> ChargeFloor:
-    """Valid for the summed load of any set of the customers whose `loads` are given."""
-    usable = (data.order_cost > 0) & (data.holding_cost > 0)
-    eoq_slope = np.divide(2 * data.order_cost, data.holding_cost, out=np.zeros(len(usable)), where=usable)[:, None]
-    total = max(float(loads[:, 0].sum()), 1e-100)
-
-    def squared_when_full(demands: Floats) -> Floats:
-        deviation = np.sqrt(lead_time[:, None] * _most_variance(loads, demands)) * (1 + _MARGIN)
-        return _quantity_when_full(data, deviation, quantile) ** 2
-
-    grid = total * _SHARES[None]
-    below_eoq = squared_when_full(grid) < eoq_slope * grid
-    first = below_eoq.argmax(axis=1)
-    edges = np.geomspace(grid[0, np.maximum(first - 1, 0)], total, _STEPS + 1, axis=1)
-    heights = squared_when_full(edges[:, 1:])
-    # Up to the first edge, the limits allow at least the EOQ, unless that edge is the grid's first.
-    edges[below_eoq[:, 0], 0], edges[:, -1] = 0.0, np.inf
-    used = below_eoq.any(axis=1, keepdims=True) & np.isfinite(heights)
-    scale, zeros = (1 - _MARGIN) * data.handling_cost[:, None] ** 2, np.zeros_like(eoq_slope)
-    return ChargeFloor(
-        low=np.hstack([zeros, np.where(used, edges[:, :-1], np.inf)]),
-        high=np.hstack([zeros + np.inf, np.where(used, edges[:, 1:], 0.0)]),
-        constant=scale * np.hstack([zeros, np.where(used, heights, 0.0)]),
-        linear=scale * np.hstack([eoq_slope, np.zeros_like(heights)]),
-        quadratic=np.zeros((len(usable), _STEPS + 1)),
-    )
+_MARGIN = 1e-6  # for rounding, and for the precision of the order quantities
+_TOLERANCE = 1e-3  # the share of the charge that may be given up for fewer pieces
+_MOST_CELLS = 400_000  # for all sites together, which takes about half a second
+_CELLS_PER_SITE = (40, 5000)
+_USUAL_SHARES = (1 / 40, 1 / 3)  # of the total demand, that a warehouse serves; the grid is finer there
+_SLOPES = np.array([0, 0.005, 0.01, 0.02, 0.03, 0.045, 0.06, 0.08, 0.1, 0.13, 0.17, 0.22, 0.3, 0.4, 0.55, 0.75])
 
 
-def _most_variance(loads: Floats, demands: Floats) -> Floats:
-    """Fill each demand with the customers of the most variance per unit, the last of them in part."""
-    demand, variance = loads[loads[:, 0] > 0].T
-    order = np.argsort(-variance / demand)
-    without_demand = loads[loads[:, 0] == 0, 1].sum()
-    filled = np.interp(demands, np.cumsum([0, *demand[order]]), np.cumsum([without_demand, *variance[order]]))
-    return np.asarray(filled)
+class _Grid(NamedTuple):
+    demands: Floats
+    variances: Floats
+    bounds: Floats
+    """Shape (sites, 2, demand cells, variance cells): at a cell's least and greatest D; `inf` if it holds no load."""
 
 
-def _quantity_when_full(data: Inventory, deviation: Floats, quantile: float) -> Floats:
-    """The least that Q can be in cases 2 and 3, if it is below the EOQ."""
+def demand_floor(data: Inventory, risk: Floats, loads: Floats, reimburse: float) -> TiltedFloor | None:
+    """A floor in D alone. `risk` has each site's L, z and s, and `loads` each customer's D and V."""
+    grid = _grid(data, risk, loads, reimburse, min(len(risk) * len(loads) / 4, _MOST_CELLS / 8))
+    return None if grid is None else _demand_term(grid, np.zeros((len(risk), len(grid.variances) - 1)))
+
+
+def load_terms(
+    data: Inventory, risk: Floats, loads: Floats, reimburse: float, products: int = 1
+) -> tuple[TiltedFloor | None, TiltedFloor | None]:
+    """A term in D and a term in V. `products` says how many such pairs share the time."""
+    grid = _grid(data, risk, loads, reimburse, min(4 * len(risk) * len(loads), _MOST_CELLS) / products)
+    if grid is None:
+        return None, None
+    fall, rise = _variance_coefficients(grid, loads)
+    zeros = np.zeros_like(fall)
+    variance_term = TiltedFloor(zeros, zeros + np.inf, zeros, rise**2, zeros, zeros, -fall)
+    return _demand_term(grid, _highest_terms(grid.variances, fall, rise)), variance_term
+
+
+def _grid(data: Inventory, risk: Floats, loads: Floats, reimburse: float, cells: float) -> _Grid | None:
+    from bwlp_plugins.lower_level._stochastic.cells import cell_bounds
+
+    demand, variance = loads.T
+    if not demand.any():
+        return None
+    fineness = math.sqrt(np.clip(cells / len(risk), *_CELLS_PER_SITE))
+    demands = _demand_nodes(demand, fineness)
+    least, most = least_beside(demand, variance, demands[:-1]), most_beside(demand, variance, demands[1:])
+    variances = _variance_nodes(most[-1], fineness)
+    wanted: Array = (variances[1:] >= least[:, None]) & (variances[:-1] <= most[:, None])
+    bounds = np.full((len(risk), 2, *wanted.shape), np.inf)
+    cell_bounds(row_table(data, reimburse, risk), _reach(data), demands, variances, wanted, bounds)
+    return _Grid(demands, variances, bounds * (1 - _MARGIN))
+
+
+def _demand_nodes(demand: Floats, fineness: float) -> Floats:
+    total = demand.sum() * (1 + _MARGIN)
+    smallest = max(demand[demand > 0].min(), total / len(demand) / 30)
+    small = np.geomspace(min(smallest, _USUAL_SHARES[0] * total) / 2, _USUAL_SHARES[0] * total, 4 + int(fineness / 6))
+    usual = total * np.geomspace(*_USUAL_SHARES, 3 + int(fineness / 1.6))
+    large = total * np.geomspace(_USUAL_SHARES[1], 1, 3 + int(fineness / 8))
+    return np.concatenate([[0.0], small[:-1], usual[:-1], large])
+
+
+def _variance_nodes(total: float, fineness: float) -> Floats:
+    """Evenly spaced in ∜V, so that deviations differ little within a cell, both in size and in ratio."""
+    return np.asarray(total * np.linspace(0, 1, 2 + int(2.5 * fineness)) ** 4)
+
+
+def _reach(data: Inventory) -> Floats:
+    """The constant in step 4 of the cells' bounds."""
     with np.errstate(all="ignore"):
         odds = data.backorder_time_cost / data.holding_cost
         odds = odds + data.backorder_cost * data.storage_capacity / data.order_cost
     chance = 1 / np.clip(np.nan_to_num(odds, nan=1e300), 2.0, 1e300)
-    reach = np.array([-NormalDist().inv_cdf(value) for value in chance])[:, None]
-    start = np.maximum(quantile * deviation - data.max_backorders[:, None], reach * deviation)
-    return np.maximum(0.0, data.storage_capacity[:, None] - quantile * deviation - start)
+    return np.array([-NormalDist().inv_cdf(value) for value in chance])
+
+
+def _highest_terms(variances: Floats, fall: Floats, rise: Floats) -> Floats:
+    """The most that u(V) = rise·√V − fall·V can be in each cell."""
+    return np.asarray(rise * np.sqrt(variances[1:]) * (1 + 1e-14) - fall * variances[:-1] * (1 - 1e-14))
+
+
+def _variance_coefficients(grid: _Grid, loads: Floats) -> tuple[Floats, Floats]:
+    """Per site, the `fall` or `rise` that makes the floor highest at usual loads with the customers' average mix."""
+    demand, variance = loads.sum(axis=0)
+    best_fall, best_rise = np.zeros((2, len(grid.bounds), 1))
+    if not variance:
+        return best_fall, best_rise
+    shares = grid.demands[1:] / demand
+    usual = np.flatnonzero((shares > _USUAL_SHARES[0]) & (shares < _USUAL_SHARES[1]))[1::2]
+    bounds, typical = grid.bounds[:, 1, usual], variance * shares[usual]
+    own = bounds[:, np.arange(len(usual)), np.searchsorted(grid.variances, typical) - 1]
+    counts = (own > 0) & (own < np.inf)
+    weight = np.divide(1.0, own, out=np.zeros_like(own), where=counts)
+    charge = np.where(counts, own, 0.0).sum(axis=1, keepdims=True) / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+    middle, zeros = np.median(typical), np.zeros_like(charge)
+    choices = [(slope * charge / middle, zeros) for slope in _SLOPES]
+    if not loads[loads[:, 0] == 0, 1].any():  # the term in D is 0 at 0, so it could not make up for the root there
+        choices += [(zeros, slope * charge / math.sqrt(middle)) for slope in _SLOPES[1:]]
+    best = np.full(charge.shape, -np.inf)
+    for fall, rise in choices:
+        least = (bounds - _highest_terms(grid.variances, fall, rise)[:, None]).min(axis=2)
+        floors = np.where(counts, least, 0.0) + rise * np.sqrt(typical) - fall * typical
+        score = (weight * floors).sum(axis=1, keepdims=True)
+        is_better = score > best
+        best = np.maximum(best, score)
+        best_fall, best_rise = np.where(is_better, fall, best_fall), np.where(is_better, rise, best_rise)
+    return best_fall, best_rise
+
+
+def _demand_term(grid: _Grid, highest_terms: Floats) -> TiltedFloor:
+    """t(D). Past the last feasible demand any value holds, so it stays level there."""
+    at_first, at_last = (grid.bounds - highest_terms[:, None, None]).min(axis=3).transpose(1, 0, 2)
+    beyond = np.full((len(at_first), 1), np.inf)
+    values = np.minimum(np.hstack([at_first, beyond]), np.hstack([beyond, at_last]))
+    values[:, 0] = np.minimum(values[:, 0], 0.0)
+    last_feasible = np.maximum.accumulate(np.isfinite(values) * np.arange(values.shape[1]), axis=1)
+    values = np.take_along_axis(values, last_feasible, axis=1)
+    return polyline_floor(grid.demands, values, _TOLERANCE * np.abs(values))
