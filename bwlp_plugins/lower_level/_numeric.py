@@ -5,7 +5,7 @@ import importlib
 import numpy as np
 from numpy.typing import NDArray
 
-from bwlp_core import Instance, LowerLevelSolver, Policies, TiltedFloor
+from bwlp_core import ChargeFloor, Instance, LowerLevelSolver, Policies, TiltedFloor
 from bwlp_plugins._arrays import Floats
 from bwlp_plugins.lower_level._columns import REQUIRED, inventory_columns, refuse_unbounded
 from bwlp_plugins.lower_level._lagrange import Lagrange
@@ -43,7 +43,7 @@ class Numeric(LowerLevelSolver):
             cycle = ordering + owing * owed + (holding * stock**2 + waiting * owed**2) / 2
             return Policies(quantity, owed, np.where(quantity > 0, cycle / quantity, 0.0))
 
-    def charge_floor(self, instance: Instance, reimburse: float = 0.0) -> TiltedFloor:
+    def charge_floor(self, instance: Instance, reimburse: float = 0.0) -> ChargeFloor | TiltedFloor:
         """The floor belongs to the problem, whichever way that is solved."""
         return Lagrange().charge_floor(instance, reimburse)
 

@@ -22,7 +22,7 @@ class Floor:
 
     start: Array
     piece: Floats
-    """Rows of the fields of TiltedFloor, which `piece_value` reads."""
+    """Rows of the fields of TiltedFloor, in order of `low`, which `piece_value` reads."""
     slope: Floats
     jump: Floats
     peak: Floats
@@ -107,7 +107,9 @@ def lowest_on_line(floor: Floor, site: int, load: float, width: float, slope: fl
     lowest, where = np.inf, 0.0
     for row in range(floor.start[site], floor.start[site + 1]):
         low, high = floor.piece[row, LOW], floor.piece[row, HIGH]
-        if low <= load + width and high >= load:
+        if low > load + width:  # as in all the later pieces
+            break
+        if high >= load:
             for x in (min(max(low - load, 0.0), width), width if high >= load + width else high - load):
                 value = slope * x + piece_value(floor, row, min(max(load + x, low), high))
                 if value < lowest:

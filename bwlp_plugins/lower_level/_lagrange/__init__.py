@@ -5,7 +5,7 @@ import importlib
 import numpy as np
 from numpy.typing import NDArray
 
-from bwlp_core import ChargeKernel, Instance, LowerLevelSolver, Policies, TiltedFloor
+from bwlp_core import ChargeFloor, ChargeKernel, Instance, LowerLevelSolver, Policies, TiltedFloor
 from bwlp_plugins._arrays import Floats
 from bwlp_plugins.lower_level._columns import REQUIRED, inventory_columns, refuse_unbounded, row_table
 
@@ -31,7 +31,7 @@ class Lagrange(LowerLevelSolver):
         )
         return Policies(*answers)
 
-    def charge_floor(self, instance: Instance, reimburse: float = 0.0) -> TiltedFloor:
+    def charge_floor(self, instance: Instance, reimburse: float = 0.0) -> ChargeFloor | TiltedFloor:
         from bwlp_plugins.lower_level._lagrange.floor import exact_floor
 
         return exact_floor(inventory_columns(instance.sites), reimburse)

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bwlp_core import TiltedFloor
+from bwlp_core import ChargeFloor, TiltedFloor
 from bwlp_plugins._arrays import Floats
 from bwlp_plugins.lower_level._columns import Inventory, row_table
 from bwlp_plugins.lower_level._lagrange.policy import best_policies
@@ -21,7 +21,7 @@ class _Case(NamedTuple):
     """Those of Q, 1 and D in λ."""
 
 
-def exact_floor(data: Inventory, reimburse: float) -> TiltedFloor:
+def exact_floor(data: Inventory, reimburse: float) -> ChargeFloor | TiltedFloor:
     """Between two kinks Q² is a concave quadratic in D, and λ is linear in Q and D. The floor is the charge itself."""
     with np.errstate(all="ignore"):
         kinks = _possible_kinks(data)
@@ -36,11 +36,12 @@ def exact_floor(data: Inventory, reimburse: float) -> TiltedFloor:
         same = used[:, piece] & used[:, piece - 1] & (terms[:, :, piece] == terms[:, :, piece - 1]).all(axis=0)
         low[same, piece] = low[same, piece - 1]
         used[same, piece - 1] = False
-    return TiltedFloor(
+    floor = TiltedFloor(
         np.where(used, low * (1 - _OVERLAP), np.inf),
         np.where(used, high * (1 + _OVERLAP), 0.0),
         *(terms - _MARGIN * np.abs(terms)),
     )
+    return floor if reimburse else ChargeFloor(floor.low, floor.high, floor.constant, floor.linear, floor.quadratic)
 
 
 def _possible_kinks(data: Inventory) -> Floats:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bwlp_core import ChargeKernel, Instance, LoadFloor, LowerLevelSolver, Policies, TiltedFloor
+from bwlp_core import ChargeFloor, ChargeKernel, Instance, LoadFloor, LowerLevelSolver, Policies, TiltedFloor
 from bwlp_plugins._arrays import Floats
 from bwlp_plugins.lower_level._multi_product.floor import Floors
 from bwlp_plugins.lower_level._multi_product.products import (
@@ -49,7 +49,7 @@ class MultiProduct(LowerLevelSolver):
         owes_most = (owed > 0) & (owed >= products.data.max_backorders[site] * (1 - 1e-9))
         return product_details(names, fields, used, used >= products.capacity[site] * (1 - 1e-9), owes_most)
 
-    def charge_floor(self, instance: Instance, reimburse: float = 0.0) -> TiltedFloor:
+    def charge_floor(self, instance: Instance, reimburse: float = 0.0) -> ChargeFloor | TiltedFloor:
         return Floors(products_of(instance), product_amounts(instance, "demand"), reimburse).in_total()
 
     def load_floor(self, instance: Instance, reimburse: float = 0.0) -> LoadFloor:

@@ -18,7 +18,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bwlp_core import TiltedFloor
+from bwlp_core import ChargeFloor, TiltedFloor
 from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins.lower_level._columns import Inventory
 from bwlp_plugins.lower_level._mixes import most_beside
@@ -42,14 +42,15 @@ class Floors:
         """What the stocks of a full warehouse add up to at least, for total demands up to each of (sites, any)."""
         return self.products.capacity[:, None] + np.zeros_like(totals)
 
-    def in_total(self) -> TiltedFloor:
+    def in_total(self) -> ChargeFloor | TiltedFloor:
         """A floor in the total demand alone: one root, and the steps of full storage where they are below it."""
         rate, full = self._least_over_mixes(np.add(*self._root_rates)), self._when_full()
         zeros, lead = np.zeros_like(rate), rate - np.sqrt(full.linear)
         meets_at = np.divide(full.offset, lead, out=np.full(lead.shape, np.inf), where=lead > 0) ** 2
         spare = TiltedFloor(zeros, zeros + np.inf, zeros, rate**2, zeros, zeros, zeros)
         full = full._replace(low=np.maximum(full.low, _BELOW * meets_at))
-        return TiltedFloor(*(np.hstack(parts) for parts in zip(spare, full, strict=True)))
+        both = TiltedFloor(*(np.hstack(parts) for parts in zip(spare, full, strict=True)))
+        return both if self.reimburse else ChargeFloor(both.low, both.high, both.offset**2, both.linear, both.quadratic)
 
     def term_data(self) -> Iterator[Inventory]:
         """Each product's columns for its terms, with unlimited storage. An h of 0 then leaves it no charge."""

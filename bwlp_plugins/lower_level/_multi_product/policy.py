@@ -39,7 +39,8 @@ def _choose_policies(
 def best_policies(table: Floats, sites: Array, loads: Floats, answers: Floats) -> None:
     """Write Q, −B and the cost of each product, for each warehouse of a batch. Arguments are as for the kernel."""
     n_products = int(table[0])
-    products, waiting = np.empty(n_products, PRODUCT), np.empty((MOST_WAITING, n_products), BRANCH)
+    products: Array = np.empty(n_products, PRODUCT)
+    waiting = np.empty((MOST_WAITING, n_products), BRANCH)
     for row, site in enumerate(sites):
         _choose_policies(
             table, 1 + site * n_products * SITE_WIDTH, loads, row * (1 + n_products) + 1, products, waiting
@@ -53,7 +54,8 @@ def best_policies(table: Floats, sites: Array, loads: Floats, answers: Floats) -
 def charges_address(count: int, sites: Any, loads: Any, table: Any, charges: Any) -> None:
     """`table` holds the number of products, and then a row for each site and product. A load's total comes first."""
     n_products = int(table[0])
-    products, waiting = np.empty(n_products, PRODUCT), np.empty((MOST_WAITING, n_products), BRANCH)
+    products: Array = np.empty(n_products, PRODUCT)
+    waiting = np.empty((MOST_WAITING, n_products), BRANCH)
     for row in range(count):
         first_row = 1 + sites[row] * n_products * SITE_WIDTH
         _choose_policies(table, first_row, loads, row * (1 + n_products) + 1, products, waiting)

@@ -8,7 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from bwlp_core import ChargeKernel, DemandRisk, Instance, LoadFloor, LowerLevelSolver, Policies, TiltedFloor
+from bwlp_core import (
+    ChargeFloor,
+    ChargeKernel,
+    DemandRisk,
+    Instance,
+    LoadFloor,
+    LowerLevelSolver,
+    Policies,
+    TiltedFloor,
+)
 from bwlp_plugins._arrays import Floats
 from bwlp_plugins.lower_level._columns import REQUIRED, inventory_columns, refuse_unbounded, risk_columns, row_table
 from bwlp_plugins.lower_level._stochastic.floor import demand_floor, load_terms
@@ -69,7 +78,7 @@ class Stochastic(UnderUncertainty):
     def demand_risk(self, instance: Instance) -> DemandRisk:
         return DemandRisk(self._quantile, instance.customers["demand_std"] ** 2)
 
-    def charge_floor(self, instance: Instance, reimburse: float = 0.0) -> TiltedFloor | None:
+    def charge_floor(self, instance: Instance, reimburse: float = 0.0) -> ChargeFloor | TiltedFloor | None:
         risk = risk_columns(instance.sites, self._quantile)
         return demand_floor(inventory_columns(instance.sites), risk, self.customer_loads(instance), reimburse)
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bwlp_core import TiltedFloor
+from bwlp_core import ChargeFloor, TiltedFloor
 from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins.lower_level._columns import Inventory, row_table
 from bwlp_plugins.lower_level._mixes import least_beside, most_beside
@@ -33,10 +33,15 @@ class _Grid(NamedTuple):
     """Shape (sites, 2, demand cells, variance cells): at a cell's least and greatest D; `inf` if it holds no load."""
 
 
-def demand_floor(data: Inventory, risk: Floats, loads: Floats, reimburse: float) -> TiltedFloor | None:
+def demand_floor(data: Inventory, risk: Floats, loads: Floats, reimburse: float) -> ChargeFloor | TiltedFloor | None:
     """A floor in D alone. `risk` has each site's L, z and s, and `loads` each customer's D and V."""
     grid = _grid(data, risk, loads, reimburse, min(len(risk) * len(loads) / 4, _MOST_CELLS / 8))
-    return None if grid is None else _demand_term(grid, np.zeros((len(risk), len(grid.variances) - 1)))
+    if grid is None:
+        return None
+    if reimburse:
+        return _lowest_lines(grid.demands, grid.bounds)
+    squares = _lowest_lines(grid.demands, grid.bounds**2)  # concave in each cell too, and nearly straight
+    return ChargeFloor(squares.low, squares.high, squares.offset, squares.tilt, squares.quadratic)
 
 
 def load_terms(
@@ -49,7 +54,8 @@ def load_terms(
     fall, rise = _variance_coefficients(grid, loads)
     zeros = np.zeros_like(fall)
     variance_term = TiltedFloor(zeros, zeros + np.inf, zeros, rise**2, zeros, zeros, -fall)
-    return _demand_term(grid, _highest_terms(grid.variances, fall, rise)), variance_term
+    rest = grid.bounds - _highest_terms(grid.variances, fall, rise)[:, None, None]
+    return _lowest_lines(grid.demands, rest), variance_term
 
 
 def _grid(data: Inventory, risk: Floats, loads: Floats, reimburse: float, cells: float) -> _Grid | None:
@@ -124,12 +130,12 @@ def _variance_coefficients(grid: _Grid, loads: Floats) -> tuple[Floats, Floats]:
     return best_fall, best_rise
 
 
-def _demand_term(grid: _Grid, highest_terms: Floats) -> TiltedFloor:
-    """t(D). Past the last feasible demand any value holds, so it stays level there."""
-    at_first, at_last = (grid.bounds - highest_terms[:, None, None]).min(axis=3).transpose(1, 0, 2)
+def _lowest_lines(demands: Floats, bounds: Floats) -> TiltedFloor:
+    """Lines under the bounds of all variances. Past the last feasible demand any value holds, so they stay level."""
+    at_first, at_last = bounds.min(axis=3).transpose(1, 0, 2)
     beyond = np.full((len(at_first), 1), np.inf)
     values = np.minimum(np.hstack([at_first, beyond]), np.hstack([beyond, at_last]))
     values[:, 0] = np.minimum(values[:, 0], 0.0)
     last_feasible = np.maximum.accumulate(np.isfinite(values) * np.arange(values.shape[1]), axis=1)
     values = np.take_along_axis(values, last_feasible, axis=1)
-    return polyline_floor(grid.demands, values, _TOLERANCE * np.abs(values))
+    return polyline_floor(demands, values, _TOLERANCE * np.abs(values))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bwlp_core import ChargeKernel, DemandRisk, InputError, Instance, LoadFloor, Policies, TiltedFloor
+from bwlp_core import ChargeFloor, ChargeKernel, DemandRisk, InputError, Instance, LoadFloor, Policies, TiltedFloor
 from bwlp_plugins._arrays import Floats
 from bwlp_plugins.lower_level._columns import risk_columns
 from bwlp_plugins.lower_level._multi_product import MOST_KERNEL_PRODUCTS, product_details
@@ -78,7 +78,7 @@ class StochasticMultiProduct(UnderUncertainty):
     def demand_risk(self, instance: Instance) -> DemandRisk:
         return DemandRisk(self._quantile, _variances(instance).sum(axis=1))
 
-    def charge_floor(self, instance: Instance, reimburse: float = 0.0) -> TiltedFloor:
+    def charge_floor(self, instance: Instance, reimburse: float = 0.0) -> ChargeFloor | TiltedFloor:
         return self._floors(instance, reimburse).in_total()
 
     def load_floor(self, instance: Instance, reimburse: float = 0.0) -> LoadFloor:

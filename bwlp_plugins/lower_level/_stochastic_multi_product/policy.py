@@ -128,7 +128,8 @@ def _least_stock(product: Any, used: float, extra_cost: float) -> float:
 def best_policies(table: Floats, sites: Array, loads: Floats, answers: Floats) -> None:
     """Write each product's Q, r − μ, cost and fill rate for each feasible warehouse. Arguments are the kernel's."""
     n_products = int(table[0])
-    products, waiting = np.empty(n_products, PRODUCT), np.empty((MOST_WAITING, n_products), BRANCH)
+    products: Array = np.empty(n_products, PRODUCT)
+    waiting = np.empty((MOST_WAITING, n_products), BRANCH)
     for row, site in enumerate(sites):
         first_row, first_demand = 1 + site * n_products * _ROW_WIDTH, row * (1 + 2 * n_products) + 1
         if _choose_policies(table, first_row, loads, first_demand, products, waiting):
@@ -145,7 +146,8 @@ def charges_address(count: int, sites: Any, loads: Any, table: Any, charges: Any
     A row is a Site, a Risk, the volume and the storage capacity. A load is the total, the demands and the variances.
     """
     n_products = int(table[0])
-    products, waiting = np.empty(n_products, PRODUCT), np.empty((MOST_WAITING, n_products), BRANCH)
+    products: Array = np.empty(n_products, PRODUCT)
+    waiting = np.empty((MOST_WAITING, n_products), BRANCH)
     for row in range(count):
         first_row, first_demand = 1 + sites[row] * n_products * _ROW_WIDTH, row * (1 + 2 * n_products) + 1
         charges[row] = math.inf
