@@ -7,7 +7,6 @@ from typing import Any, Self
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from bwlp_core._api.errors import InputError
-from bwlp_core._api.files import write_atomically
 
 
 class Record(BaseModel):
@@ -25,11 +24,26 @@ class Document(Record):
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Self:
+        if not isinstance(text, str | bytes | bytearray):
+            raise InputError(f"from_json takes the text of a file, such as Path(name).read_bytes(), not {text!r}")
         return cls._from_document(parse_json(text))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the JSON, atomically."""
-        write_atomically(path, self.to_json() + "\n")
+        """Write .xlsx, .csv or .geojson as `-o` does, the report as .html, or else the JSON. Atomically."""
+        from bwlp_core._output.exports import save
+
+        save(self, path)
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        from bwlp_core._output.exports import notebook_html
+
+        return notebook_html(self)
+
+    def _frame(self, table: str) -> Any:
+        from bwlp_core._output.exports import frame
+
+        return frame(self, table)
 
     @classmethod
     def _from_document(cls, document: object) -> Self:

@@ -1,12 +1,19 @@
 """The answer to one run."""
 
 import math
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
-from pydantic import ConfigDict, model_validator
+from pydantic import ConfigDict, Field, SerializerFunctionWrapHandler, field_serializer, model_validator
 
+from bwlp_core._api.deferred import Deferring
 from bwlp_core._api.document import Document, Record
 from bwlp_core._api.messages import listed
+
+if TYPE_CHECKING:
+    import pandas
+
+BY_ASSIGNMENT = ("assignments", "deliveries", "geography")
+"""The fields that grow with the customers."""
 
 
 class InstanceSummary(Record):
@@ -60,14 +67,71 @@ class Replacement(Record):
 
 
 class Geography(Record):
-    """Where things are: sites as (id, x, y), and customers as (x, y, demand) for each row of `assignments`."""
+    """Where things are: sites and suppliers as (id, x, y), customers as (x, y, demand) by row of `assignments`."""
 
     axes: tuple[str, str]
     sites: list[tuple[str, float, float]]
     customers: list[tuple[float, float, float]]
+    suppliers: list[tuple[str, float, float]] = []
 
 
-class Result(Document):
+class Deliveries(Record):
+    """For each row of `assignments`, the demand that it carries, and how far if that is known."""
+
+    demand: list[float]
+    distance: list[float] | None
+
+
+class Distances(Record):
+    """How far demand travels. `within` is the share of it that stays inside each of the service bands."""
+
+    mean: float
+    largest: float
+    within: list[float]
+
+
+class Service(Record):
+    """Distances for the network, and by id for each warehouse that has customers."""
+
+    unit: Literal["km"] | None
+    max_distance: float | None
+    bands: list[float]
+    network: Distances
+    warehouses: dict[str, Distances]
+
+    @model_validator(mode="after")
+    def _check_bands(self) -> Self:
+        if any(len(each.within) != len(self.bands) for each in (self.network, *self.warehouses.values())):
+            raise ValueError("within must have a share for each of the bands")
+        return self
+
+
+class Alternative(Record):
+    open_sites: list[str]
+    cost: float
+    extra_cost: float
+
+
+class Alternatives(Record):
+    """The cheapest distinct sets of sites, from the result's own on. If `proved`, none that is left out is cheaper."""
+
+    asked: int
+    proved: bool
+    networks: list[Alternative] = Field(min_length=1)
+
+
+class InventoryEffect(Record):
+    """The network that location alone would choose. With inventory it has a `cost`, or a `fault` that rules it out."""
+
+    open_sites: list[str]
+    location_cost: float
+    proved: bool
+    cost: float | None
+    saving: float | None
+    fault: str | None = None
+
+
+class Result(Deferring, Document):
     """A checked network with its cost, its gap and how it was found. The fields are those of the JSON."""
 
     format: Literal["bwlp-result"] = "bwlp-result"
@@ -108,6 +172,10 @@ class Result(Document):
     statistics: dict[str, int] = {}
     replacements: list[Replacement] | None = None
     geography: Geography | None = None
+    deliveries: Deliveries | None = None
+    service: Service | None = None
+    alternatives: Alternatives | None = None
+    inventory_effect: InventoryEffect | None = None
 
     @model_validator(mode="after")
     def _check_agreement(self) -> Self:
@@ -121,7 +189,27 @@ class Result(Document):
             len(places.customers) != len(self.assignments) or set(sites) - {site[0] for site in places.sites}
         ):
             raise ValueError("geography must have a place for each open site and for each assignment")
+        if (carried := self.deliveries) and any(
+            values is not None and len(values) != len(self.assignments) for values in (carried.demand, carried.distance)
+        ):
+            raise ValueError("deliveries must have a value for each assignment")
         return self
+
+    @field_serializer("assignments", mode="wrap")
+    def _without_absent_products(self, rows: list[Assignment], as_usual: SerializerFunctionWrapHandler) -> Any:
+        records = as_usual(rows)
+        for record in records:
+            if record.get("product") is None:
+                record.pop("product", None)
+        return records
+
+    def warehouses_frame(self) -> "pandas.DataFrame":
+        """A row for each warehouse, with its fields and its service figures."""
+        return self._frame("warehouses")
+
+    def assignments_frame(self) -> "pandas.DataFrame":
+        """A row for each customer and site that serves it, with the share, the demand and, if known, the distance."""
+        return self._frame("assignments")
 
     @property
     def verdict(self) -> str:

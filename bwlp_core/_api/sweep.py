@@ -1,11 +1,14 @@
 """The answers for several numbers of warehouses."""
 
-from typing import Literal, Self
+from typing import TYPE_CHECKING, Literal, Self
 
 from pydantic import model_validator
 
 from bwlp_core._api.document import Document, Record
 from bwlp_core._api.result import Result
+
+if TYPE_CHECKING:
+    import pandas
 
 
 class SweepRow(Record):
@@ -17,7 +20,7 @@ class SweepRow(Record):
 
 
 class Sweep(Document):
-    """One row for each p. Only the best row's result has `assignments`, `replacements` and `geography`."""
+    """One row for each p. Only the best row's result has `replacements` and the fields by customer."""
 
     format: Literal["bwlp-sweep"] = "bwlp-sweep"
     version: int = 1
@@ -35,6 +38,10 @@ class Sweep(Document):
     def best(self) -> Result | None:
         """The cheapest result, with the smaller p on a tie; None if no p is feasible."""
         return next((row.result for row in self.rows if row.p == self.best_p), None)
+
+    def rows_frame(self) -> "pandas.DataFrame":
+        """A row for each p, with its cost, the parts of that and its sites."""
+        return self._frame("rows")
 
     def __repr__(self) -> str:
         return f"Sweep({len(self.rows)} values of p, best_p={self.best_p})"

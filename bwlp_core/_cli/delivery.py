@@ -12,6 +12,7 @@ from bwlp_core._api.sweep import Sweep
 from bwlp_core._cli.messages import say
 from bwlp_core._cli.options import OutputOptions
 from bwlp_core._output import summary, writers
+from bwlp_core._output.comparison import Comparison
 
 
 def check_destinations(output: OutputOptions, inputs: Iterable[Path]) -> None:
@@ -35,6 +36,36 @@ def deliver(answer: Result | Sweep, output: OutputOptions, *, show: bool = True)
         steps.append(functools.partial(_print_json if output.as_json else _print_summary, answer))
     if output.report:
         steps.append(functools.partial(_report, output.report, answer))
+    return _do_all(steps)
+
+
+def deliver_comparison(files: list[Path], answers: list[Result | Sweep], output: OutputOptions) -> bool:
+    """Like `deliver`. A sweep stands for its best network."""
+    results = {}
+    for path, label, answer in zip(files, _labels(files), answers, strict=True):
+        if (result := answer.best if isinstance(answer, Sweep) else answer) is None:
+            raise InputError(f"{path}: this sweep has no feasible network to compare")
+        results[label] = result
+    for path in output.output or ():
+        if path.suffix.lower() not in (".xlsx", ".csv"):
+            raise InputError(f"{path}: a comparison is written as .html, .xlsx or .csv")
+    comparison = Comparison(results)
+    steps: list[Callable[[], None]] = [functools.partial(_save, path, comparison) for path in output.output or ()]
+    steps.append(functools.partial(summary.print_comparison, comparison))
+    if output.report:
+        steps.append(functools.partial(_report, output.report, comparison))
+    return _do_all(steps)
+
+
+def _labels(files: list[Path]) -> list[str]:
+    """The shortest names that tell the files apart."""
+    for labels in ([path.stem for path in files], [str(path.with_suffix("")) for path in files]):
+        if len(set(labels)) == len(labels):
+            return labels
+    return [f"{path.stem} ({number})" for number, path in enumerate(files, 1)]
+
+
+def _do_all(steps: list[Callable[[], None]]) -> bool:
     problems: list[str] = []
     clock = Clock()
     with clock.watching():
@@ -52,8 +83,11 @@ def deliver(answer: Result | Sweep, output: OutputOptions, *, show: bool = True)
     return clock.interrupted
 
 
-def _save(path: Path, answer: Result | Sweep) -> None:
-    writers.write(path, answer)
+def _save(path: Path, answer: Result | Sweep | Comparison) -> None:
+    if isinstance(answer, Comparison):
+        writers.write_comparison(path, answer)
+    else:
+        writers.write(path, answer)
     say(f"Wrote {path}")
 
 
@@ -68,8 +102,8 @@ def _print_summary(answer: Result | Sweep) -> None:
         summary.print_result(answer)
 
 
-def _report(path: Path, answer: Result | Sweep) -> None:
-    from bwlp_core._output.report import report_page
+def _report(path: Path, answer: Result | Sweep | Comparison) -> None:
+    from bwlp_core._output.report import comparison_page, report_page
 
-    write_atomically(path, report_page(answer))
+    write_atomically(path, comparison_page(answer) if isinstance(answer, Comparison) else report_page(answer))
     say(f"Wrote {path}")

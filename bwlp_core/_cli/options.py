@@ -63,6 +63,22 @@ class SearchOptions:
 
 
 @dataclass
+class RunOptions:
+    """Those that a sweep does not take."""
+
+    start: Annotated[Path | None, _option("Search", "Begin from this network.", metavar="RESULT.json")] = None
+    alternatives: Annotated[int | None, _option("Search", "List the N best sets of sites.", metavar="N")] = None
+    inventory_effect: Annotated[
+        bool, _option("Search", "Say what planning for inventory saved over location alone.", "--inventory-effect")
+    ] = False
+
+    def arguments(self) -> dict[str, Any]:
+        from bwlp_core._input.stored import read_stored
+
+        return vars(self) | {"start": self.start and read_stored(self.start)}
+
+
+@dataclass
 class OutputOptions:
     as_json: Annotated[bool, _option("Output", "Print one JSON document and nothing else.", "--json")] = False
     output: Annotated[

@@ -11,7 +11,7 @@ from bwlp_core._api.errors import InputError
 from bwlp_core._cli.context import INTERRUPTED
 from bwlp_core._cli.groups import with_option_groups
 from bwlp_core._cli.inputs import InputOptions
-from bwlp_core._cli.options import ModelOptions, OutputOptions, SearchOptions, split_ids
+from bwlp_core._cli.options import ModelOptions, OutputOptions, RunOptions, SearchOptions, split_ids
 
 if TYPE_CHECKING:
     from bwlp_core._api.instance import Instance
@@ -23,14 +23,20 @@ _RANGE = re.compile(r"\s*([0-9]{1,9})\s*(?:(?:\.\.|-)\s*([0-9]{1,9})\s*(?::\s*([
 
 @with_option_groups
 def run(
-    ctx: typer.Context, search: SearchOptions, inputs: InputOptions, model: ModelOptions, output: OutputOptions
+    ctx: typer.Context,
+    search: SearchOptions,
+    own: RunOptions,
+    inputs: InputOptions,
+    model: ModelOptions,
+    output: OutputOptions,
 ) -> None:
     """Find the best warehouses to open. Ctrl-C prints and saves the best so far."""
     from bwlp_core._cli.task import carry_out
     from bwlp_core._engine.solve import solve
 
     def solver(instance: "Instance", arguments: dict[str, Any], display: "Display") -> Any:
-        return solve(instance, progress=display.update, **search.arguments(instance.site_ids), **arguments)
+        arguments |= search.arguments(instance.site_ids) | own.arguments()
+        return solve(instance, progress=display.update, strict=bool(inputs.strict), **arguments)
 
     carry_out(ctx, inputs, model, output, search.algorithm, solver)
 
@@ -38,22 +44,38 @@ def run(
 @with_option_groups
 def evaluate(
     ctx: typer.Context,
-    open_sites: Annotated[list[str], typer.Option("--open", metavar="ID,...", help="The sites that are open.")],
+    *,
+    open_sites: Annotated[
+        list[str] | None, typer.Option("--open", metavar="ID,...", help="The sites that are open.")
+    ] = None,
+    allocation: Annotated[
+        Path | None, typer.Option(metavar="TABLE", help="Who serves whom: customer, site and perhaps share.")
+    ] = None,
     inputs: InputOptions,
     model: ModelOptions,
     output: OutputOptions,
 ) -> None:
     """Price a given network, and say how far from the best of its size it may be."""
     from bwlp_core._api.counts import allowed_sizes
+    from bwlp_core._api.network import Shares
+    from bwlp_core._cli import delivery
     from bwlp_core._cli.task import carry_out
     from bwlp_core._engine.solve import evaluate
+    from bwlp_core._input.allocation import read_allocation
 
     def solver(instance: "Instance", arguments: dict[str, Any], _: "Display") -> Any:
-        sites = split_ids(open_sites, instance.site_ids)
-        if inputs.p is not None and len(sites) not in allowed_sizes(inputs.p, instance.n_sites):
-            raise InputError(f"-p is {inputs.p}, but --open lists {len(sites)}; leave -p out")
-        return evaluate(instance, sites, **arguments)
+        sites = split_ids(open_sites or [], instance.site_ids)
+        shares = Shares(*read_allocation(allocation, instance)) if allocation else None
+        count = len(sites) if sites or shares is None else len(set(shares.site.tolist()))
+        if inputs.p is not None and count not in allowed_sizes(inputs.p, instance.n_sites):
+            given = "--open lists" if sites or shares is None else "--allocation uses"
+            raise InputError(f"-p is {inputs.p}, but {given} {count}; leave -p out")
+        return evaluate(instance, sites, allocation=shares, strict=bool(inputs.strict), **arguments)
 
+    if not (open_sites or allocation):
+        raise InputError("say which network to price: --open ID,... or --allocation TABLE")
+    if allocation:
+        delivery.check_destinations(output, [allocation, Path(str(allocation).rpartition("#")[0] or allocation)])
     carry_out(ctx, inputs, model, output, "evaluate", solver)
 
 
@@ -75,13 +97,17 @@ def sweep(
     values = _values_of_p(inputs.p)
 
     def solver(instance: "Instance", arguments: dict[str, Any], display: "Display") -> Any:
-        return sweep(instance, values, progress=display.update_at, **search.arguments(instance.site_ids), **arguments)
+        arguments |= search.arguments(instance.site_ids)
+        return sweep(instance, values, progress=display.update_at, strict=bool(inputs.strict), **arguments)
 
     carry_out(ctx, InputOptions(**vars(inputs) | {"p": None}), model, output, search.algorithm, solver)
 
 
 def report(
-    stored: Annotated[Path, typer.Argument(metavar="RESULT.json", help="A result or a sweep, as -o saved it.")],
+    stored: Annotated[
+        list[Path],
+        typer.Argument(metavar="RESULT.json...", help="A result or a sweep, as -o saved it; or several, to compare."),
+    ],
     output: Annotated[
         list[Path] | None,
         typer.Option(
@@ -89,22 +115,27 @@ def report(
             "-o",
             "--report",
             metavar="FILE",
-            help="The page; by default RESULT.html. Or .xlsx, .csv or .geojson. May be repeated.",
+            help="The page, by default beside the first result. Or .xlsx, .csv or .geojson. May be repeated.",
         ),
     ] = None,
 ) -> None:
-    """Make the web page, or another format, from a saved result."""
+    """Make the web page, or another format, from a saved result. Compare several with the first."""
     from bwlp_core._cli import delivery
     from bwlp_core._input.stored import read_stored
 
-    answer = read_stored(stored)
-    paths = output or [stored.with_suffix(".html")]
+    answers = [read_stored(path) for path in stored]
+    name = stored[0].stem if len(stored) == 1 else f"{stored[0].stem}-vs-{stored[-1].stem}"
+    paths = output or [stored[0].with_name(f"{name}.html")]
     pages = [path for path in paths if path.suffix.lower() in (".html", ".htm")]
     if len(pages) > 1:
         raise InputError(f"name one page, not {len(pages)}")
     wanted = OutputOptions(output=[path for path in paths if path not in pages], report=next(iter(pages), None))
-    delivery.check_destinations(wanted, [stored])
-    if delivery.deliver(answer, wanted, show=False):
+    delivery.check_destinations(wanted, stored)
+    if len(answers) == 1:
+        interrupted = delivery.deliver(answers[0], wanted, show=False)
+    else:
+        interrupted = delivery.deliver_comparison(stored, answers, wanted)
+    if interrupted:
         raise typer.Exit(INTERRUPTED)
 
 

@@ -2,17 +2,15 @@
 
 import json
 import math
-from typing import Any
 
 import numpy as np
 
 from bwlp_core._api.arrays import Floats, Indices
 from bwlp_core._api.errors import blame
-from bwlp_core._api.geometry import shared_axes
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.network import Network, totals
 from bwlp_core._api.problem import Pricer, has_own_rule
-from bwlp_core._api.result import Geography, Replacement, Warehouse
+from bwlp_core._api.result import Replacement, Warehouse
 from bwlp_core._api.run import moves_per_call
 from bwlp_core._api.scenario import Scenario
 from bwlp_core._api.throughput import needed_capacity
@@ -23,8 +21,8 @@ def warehouses(
 ) -> list[Warehouse]:
     instance, follower, shares = scenario.instance, scenario._follower, network.shares
     demands = totals(shares, instance.customers["demand"], network.sites).tolist()
-    pairs = np.unique(_customers(scenario, network) * instance.n_sites + shares.site)
-    served = np.bincount(pairs % instance.n_sites, minlength=instance.n_sites)
+    served, shared = _customers_served(scenario, network)
+    any_shared = shared.any()
     described = []
     for position, site in enumerate(network.sites.tolist()):
         load, (quantity, backorders, cost, charge) = network.loads[position], network.answers[:, position].tolist()
@@ -38,6 +36,10 @@ def warehouses(
             "charge": charge,
             "binding_limits": _binding_limits(instance, site, quantity, backorders),
         }
+        if any_shared:
+            fields["shared_customers"] = int(shared[site])
+        if scenario._given._suppliers:
+            fields["supplier"] = scenario._given._suppliers[site].id
         if scenario.throughput and 0 < (capacity := float(scenario.throughput.most[site])) < math.inf:
             fields |= {"throughput_capacity": capacity, "utilisation": demands[position] / capacity}
             if capacity_savings is not None:
@@ -49,22 +51,9 @@ def warehouses(
                 fields |= {key: value for key, value in plain.items() if key == "binding_limits" or key not in fields}
             described.append(Warehouse.model_validate(fields))
     for name, is_binding in _binding_throughput(scenario, network).items():
-        for position in np.flatnonzero(is_binding):
+        for position in np.flatnonzero(is_binding).tolist():
             described[position].binding_limits.append(name)
     return described
-
-
-def assignments(scenario: Scenario, network: Network) -> list[dict[str, Any]]:
-    instance, shares, lines = scenario._given, network.shares, scenario._lines
-    rows = [
-        {"customer": instance.customer_ids[customer], "site": instance.site_ids[site], "share": share}
-        for customer, site, share in zip(
-            _customers(scenario, network).tolist(), shares.site.tolist(), shares.share.tolist(), strict=True
-        )
-    ]
-    if lines is None:
-        return rows
-    return [row | {"product": lines.product[line]} for row, line in zip(rows, shares.customer.tolist(), strict=True)]
 
 
 def remarks(scenario: Scenario, described: list[Warehouse]) -> list[str]:
@@ -86,12 +75,7 @@ def replacements(pricer: Pricer, network: Network) -> list[Replacement]:
     closed = np.setdiff1d(scenario.candidates, sites)
     if not len(closed):
         return [Replacement(site=ids[site], replacement=None, cost=None) for site in sites]
-    parts = []
-    step = moves_per_call(scenario, len(sites), len(sites))
-    for start in range(0, len(closed), step):
-        scenario.checkpoint()
-        parts.append(pricer.swap_prices(sites, closed[start : start + step], sites))
-    prices = np.concatenate(parts)
+    prices = swap_prices(pricer, sites, closed, sites)
     found = []
     for site, best, price in zip(sites, closed[prices.argmin(axis=0)], prices.min(axis=0), strict=True):
         if pricer.problem.chooses_allocation or scenario.throughput or has_own_rule(pricer.problem):
@@ -104,22 +88,23 @@ def replacements(pricer: Pricer, network: Network) -> list[Replacement]:
     return found
 
 
-def geography(scenario: Scenario, network: Network) -> Geography | None:
-    instance, shares = scenario._given, network.shares
-    axes = shared_axes(instance.sites, instance.customers)
-    if axes is None:
-        return None
-    sites: Any = zip(instance.site_ids, *(instance.sites[axis].tolist() for axis in axes), strict=True)
-    places = (instance.customers[axis][_customers(scenario, network)].tolist() for axis in axes)
-    demands = scenario.instance.customers["demand"][shares.customer] * shares.share
-    customers: Any = zip(*places, demands.tolist(), strict=True)
-    return Geography(axes=axes, sites=list(sites), customers=list(customers))
+def swap_prices(pricer: Pricer, sites: Indices, incoming: Indices, outgoing: Indices) -> Floats:
+    """The pricer's, with a checkpoint now and then."""
+    parts = []
+    step = moves_per_call(pricer.scenario, len(sites), len(outgoing))
+    for start in range(0, len(incoming), step):
+        pricer.scenario.checkpoint()
+        parts.append(pricer.swap_prices(sites, incoming[start : start + step], outgoing))
+    return np.concatenate(parts)
 
 
-def _customers(scenario: Scenario, network: Network) -> Indices:
-    """For each share, its customer in the user's data."""
-    own = network.shares.customer
-    return own if scenario._lines is None else scenario._lines.customer[own]
+def _customers_served(scenario: Scenario, network: Network) -> tuple[Indices, Indices]:
+    """By site, how many customers it has, and how many of them have another site too."""
+    n_sites, (customer, site, _) = scenario.instance.n_sites, network.shares
+    if scenario._lines is not None:
+        customer, site = np.divmod(np.unique(scenario._lines.customer[customer] * n_sites + site), n_sites)
+    is_shared = np.bincount(customer)[customer] > 1
+    return np.bincount(site, minlength=n_sites), np.bincount(site[is_shared], minlength=n_sites)
 
 
 def _binding_throughput(scenario: Scenario, network: Network) -> dict[str, np.ndarray]:

@@ -4,8 +4,9 @@ import functools
 import importlib.metadata
 from typing import Any
 
-from bwlp_core._api.result import Result
+from bwlp_core._api.result import BY_ASSIGNMENT, Result
 from bwlp_core._engine import describe
+from bwlp_core._engine.flows import Rows, flows_of, service_of
 from bwlp_core._engine.job import Job
 
 
@@ -25,6 +26,7 @@ def result_of(job: Job, *, details: bool, failed: bool = False, **more: Any) -> 
         stop_reason = "interrupted"
     ledger.mark()
     warehouses = describe.warehouses(scenario, network, job.capacity_savings, with_details=not failed)
+    flows = flows_of(scenario, network)
     ids, asked = instance.site_ids, scenario._asked_sizes
     fields = {
         "instance": {"name": instance.name, "sha256": instance.sha256},
@@ -41,7 +43,7 @@ def result_of(job: Job, *, details: bool, failed: bool = False, **more: Any) -> 
         "cost_breakdown": network.breakdown,
         "open_sites": [warehouse.site for warehouse in warehouses],
         "warehouses": warehouses,
-        "assignments": describe.assignments(scenario, network) if details else [],
+        "assignments": [],
         "evaluations": ledger.evaluations,
         "seconds": job.seconds,
         "bound_seconds": job.bound_seconds,
@@ -55,6 +57,9 @@ def result_of(job: Job, *, details: bool, failed: bool = False, **more: Any) -> 
         "data_notes": list(instance.notes),
         "statistics": dict(ledger.statistics),
         "replacements": job.replacements,
-        "geography": describe.geography(scenario, network) if details else None,
+        "service": service_of(instance, flows),
+        "deliveries": None,
+        "geography": None,
     }
-    return Result.model_validate(fields | more)
+    result = Result.model_validate(fields | more)
+    return result._deferring(BY_ASSIGNMENT, Rows(instance, network.sites, flows)) if details else result

@@ -1,5 +1,7 @@
 """The known network that a search begins from."""
 
+import os
+
 import numpy as np
 
 from bwlp_core._api.arrays import Indices
@@ -7,13 +9,25 @@ from bwlp_core._api.errors import InputError
 from bwlp_core._api.network import Allocation, Shares
 from bwlp_core._api.problem import Problem
 from bwlp_core._api.result import Result
-from bwlp_core._api.scenario import Scenario, id_list, site_indices
+from bwlp_core._api.scenario import Scenario, site_indices
+from bwlp_core._api.sweep import Sweep
+from bwlp_core._engine.arguments import site_names
+
+
+def checked_start(start: object) -> Result | list[str] | None:
+    """A result as it is, a sweep's best, or else ids."""
+    if isinstance(start, Sweep):
+        if start.best is None:
+            raise InputError("start: this sweep has no feasible network")
+        return start.best
+    if isinstance(start, os.PathLike) or (isinstance(start, str) and start.lower().endswith(".json")):
+        raise InputError(f"start takes a result or site ids: pass Result.from_json(Path({str(start)!r}).read_bytes())")
+    return start if start is None or isinstance(start, Result) else site_names("start", start)
 
 
 def starting_network(scenario: Scenario, problem: Problem, start: object) -> tuple[Indices, Allocation | None]:
     """Its sites, which must answer the question, and its allocation if that does too."""
-    names = start.open_sites if isinstance(start, Result) else id_list(start)
-    sites = site_indices(scenario.instance, names, "start")
+    sites = site_indices(scenario.instance, site_names("start", start), "start")
     if len(sites) not in scenario.sizes:
         raise InputError(f"start: the network has {len(sites)} warehouses, but p is {scenario._p_in_words}")
     if len(missing := np.setdiff1d(scenario.kept_open, sites)):

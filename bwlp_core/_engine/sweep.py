@@ -1,6 +1,8 @@
 """Cost against the number of warehouses."""
 
 import functools
+import inspect
+import itertools
 import numbers
 import secrets
 from collections.abc import Callable, Iterable
@@ -11,10 +13,13 @@ from bwlp_core._api.counts import checked_p
 from bwlp_core._api.errors import InfeasibleError, InputError, PluginError
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.ledger import Progress
+from bwlp_core._api.messages import did_you_mean
 from bwlp_core._api.sweep import Sweep, SweepRow, cheapest_p
-from bwlp_core._engine.solve import check_is_instance, solve
+from bwlp_core._engine import arguments
+from bwlp_core._engine.solve import solve
 
-_NO_DETAILS: dict[str, Any] = {"assignments": [], "replacements": None, "geography": None}
+_NO_DETAILS: dict[str, Any] = {"assignments": [], "replacements": None, "geography": None, "deliveries": None}
+_MOST_VALUES = 10_000  # or as many as there are sites
 
 
 def sweep(
@@ -36,13 +41,15 @@ def sweep(
         PluginError: If a plugin fails. Its `result` holds the Sweep so far, if that has a network.
     """
     values = _checked_values(p, instance)
-    options |= {name: _reusable(options[name]) for name in ("keep_open", "keep_closed") if name in options}
+    _check_names(options)
+    options |= {name: arguments.site_names(name, options.get(name)) for name in ("keep_open", "keep_closed")}
+    arguments.check_progress(progress)
     if options.get("seed") is None:
         options["seed"] = secrets.randbelow(2**31)
     rows: list[SweepRow] = []
     try:
         for value in values:
-            watcher = progress and functools.partial(progress, value)
+            watcher = functools.partial(progress, value) if callable(progress) else None
             row = _solve_row(instance, value, algorithm, progress=watcher, **options)
             rows = _with_row(rows, row)
             if row.result and row.result.stop_reason == "interrupted":
@@ -60,9 +67,16 @@ def sweep(
 
 
 def _checked_values(p: Iterable[int], instance: Instance) -> list[int]:
-    check_is_instance(instance)
-    if not isinstance(p, Iterable) or not (given := list(p)):
+    arguments.check_is_instance(instance)
+    most = max(_MOST_VALUES, instance.n_sites)
+    is_list = isinstance(p, Iterable) and not isinstance(p, str) and getattr(p, "ndim", 1) == 1
+    if not is_list or not (given := list(itertools.islice(p, most + 1))):
         raise InputError(f"a sweep needs one or more values of p, such as range(3, 16), not {p!r}")
+    if len(given) > most:
+        raise InputError(
+            f"a sweep takes at most {most:,} values of p. For all of them pass range(1, {instance.n_sites + 1}), "
+            'or call solve with p="auto", which is much quicker'
+        )
     for value in given:
         if not (isinstance(value, numbers.Integral) and int(value) > instance.n_sites):
             checked_p(value, instance.n_sites)
@@ -71,8 +85,12 @@ def _checked_values(p: Iterable[int], instance: Instance) -> list[int]:
     return values
 
 
-def _reusable(ids: Iterable[object]) -> Iterable[object]:
-    return ids if isinstance(ids, str) else list(ids)
+def _check_names(options: dict[str, Any]) -> None:
+    known = inspect.signature(solve).parameters
+    if unknown := [name for name in options if name not in known]:
+        raise InputError(*(f'sweep has no argument "{name}".{did_you_mean(name, known)}' for name in unknown))
+    if options.get("start") is not None:
+        raise InputError("start is a network of one size, so a sweep cannot take it: call solve with a range as p")
 
 
 def _solve_row(instance: Instance, p: int, algorithm: Any, **options: Any) -> SweepRow:
@@ -86,10 +104,10 @@ def _solve_row(instance: Instance, p: int, algorithm: Any, **options: Any) -> Sw
 
 def _with_row(rows: list[SweepRow], new: SweepRow) -> list[SweepRow]:
     """Details grow with the customers, so only the best row keeps them."""
-    best_p = cheapest_p([*rows, new])
+    best_p, with_details = cheapest_p([*rows, new]), (cheapest_p(rows), new.p)
     return [
-        SweepRow(p=row.p, result=row.result.model_copy(update=_NO_DETAILS))
-        if row.result and row.result.assignments and row.p != best_p
+        SweepRow(p=row.p, result=row.result.model_copy(update=_NO_DETAILS)._completed())
+        if row.result and row.p != best_p and row.p in with_details
         else row
         for row in (*rows, new)
     ]

@@ -1,4 +1,4 @@
-"""Self-contained HTML pages: no script, and nothing fetched.
+"""Self-contained HTML pages: nothing is fetched, and all reads well without script.
 
 A template starts with `{% extends "page.html" %}` and fills the blocks `header` and `body`; `page.css` has the
 classes. Every value is escaped, unless it is the Markup that `figure` returns.
@@ -6,9 +6,10 @@ classes. Every value is escaped, unless it is the Markup that `figure` returns.
 
 import base64
 import functools
+import hashlib
 import io
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import jinja2
@@ -39,9 +40,12 @@ _STYLE: dict[Any, Any] = {
 _PICTURE = Markup('<picture><source media="(max-width: 640px)" srcset="{}"><img alt="{}" src="{}"></picture>')
 
 
-def render(template: str, *, title: str, **values: Any) -> str:
-    """Fill the template of this name."""
-    return _environment().get_template(template).render(title=title, **values)
+def render(template: str, *, title: str, scripts: Sequence[str] = (), **values: Any) -> str:
+    """Fill the template of this name. The named `scripts` are the only code that the browser will run."""
+    environment = _environment()
+    script = Markup("".join(environment.get_template(name).render() + "\n" for name in scripts))
+    digest = Markup(base64.b64encode(hashlib.sha256(script.encode()).digest()).decode())
+    return environment.get_template(template).render(title=title, script=script, script_digest=digest, **values)
 
 
 def figure(

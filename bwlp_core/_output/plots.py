@@ -10,23 +10,25 @@ from bwlp_core._api.messages import did_you_mean
 from bwlp_core._api.result import Result
 from bwlp_core._api.sweep import Sweep
 from bwlp_core._output import stock, wording
-from bwlp_core._output.map import GREY, INK, PALETTE, draw_map
+from bwlp_core._output.maps.figure import draw_map
+from bwlp_core._output.maps.scene import scenes_of
+from bwlp_core._output.palette import GREY, INK, PALETTE
 from bwlp_core._output.safe import for_plot
 
 _BLUE, _ORANGE, _GREEN = PALETTE[:3]
 
 
 def plot_map(result: Result, ax: Axes | None = None) -> Axes:
-    """Open and closed sites, and who serves whom. Raises InputError if the data had no coordinates."""
-    if result.geography is None:
+    """Sites, suppliers and who serves whom, over coasts and borders. Raises InputError without coordinates."""
+    if (scene := scenes_of([result])[0]) is None:
         raise InputError("this result has no coordinates to draw a map from")
     ax = _axes(ax)
-    draw_map(result, result.geography, ax)
+    draw_map(scene, ax)
     return ax
 
 
 def plot_costs(result: Result, ax: Axes | None = None) -> Axes:
-    """The three parts of the leader's cost."""
+    """The parts of the leader's cost."""
     parts = wording.cost_parts(result)
     amounts = list(parts.values())
     shares = [f" ({amount / result.cost:.1%})" if result.cost else "" for amount in amounts]

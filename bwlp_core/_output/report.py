@@ -1,19 +1,24 @@
-"""The HTML report of a result or a sweep."""
+"""The HTML report of a result, a sweep or a comparison."""
 
 import functools
 import math
 from collections import defaultdict
 from typing import Any, NamedTuple
 
-from markupsafe import Markup
-
 from bwlp_core._api.result import Replacement, Result, Warehouse
 from bwlp_core._api.sweep import Sweep
-from bwlp_core._output import page, plots, stock, tables, wording
-from bwlp_core._output.map import MOST_LINES, PALETTE, height_per_width, warehouse_colours
+from bwlp_core._output import findings, page, plots, stock, tables, wording
+from bwlp_core._output.comparison import Comparison
+from bwlp_core._output.maps.browser import map_data
+from bwlp_core._output.maps.picture import picture
+from bwlp_core._output.maps.scene import MOST_LINES, scenes_of
+from bwlp_core._output.palette import PALETTE
 from bwlp_core._output.tables import Column
 
-_MOST_CUSTOMERS_LISTED = 200  # for each warehouse
+_MOST_CUSTOMERS_LISTED, _MOST_LISTED_IN_ALL = 200, 10_000  # for each warehouse, and for the network
+_MOST_CHARTS, _MOST_SHARED, _MOST_MOVES = 200, 200, 200
+_MOST_NOTEBOOK_ROWS = 30
+_TABLE_SCRIPTS, _MAP_SCRIPTS = ("tables.js",), ("painter.js", "map.js")
 
 
 class StockChart(NamedTuple):
@@ -32,12 +37,56 @@ def report_page(answer: Result | Sweep) -> str:
     return page.render(
         "report.html",
         title=f"{result.instance.name}: warehouse network" if result else "Warehouse network",
-        headline=wording.sweep_headline(answer) if isinstance(answer, Sweep) else wording.headline(answer),
+        scripts=_TABLE_SCRIPTS + (_MAP_SCRIPTS if result and result.geography else ()),
         sweep=sweep and _sweep_values(sweep),
-        result=result,
-        wording=wording,
+        **_heading(answer),
         **(_result_values(result) if result else {}),
     )
+
+
+def comparison_page(comparison: Comparison) -> str:
+    scenes = dict(zip(comparison.labels, scenes_of(comparison.results), strict=True))
+    drawn = {label: scene for label, scene in scenes.items() if scene}
+    return page.render(
+        "comparison.html",
+        title=f"{' against '.join(comparison.labels)}: warehouse networks",
+        scripts=_TABLE_SCRIPTS + (_MAP_SCRIPTS if drawn else ()),
+        comparison=comparison,
+        maps={label: picture(scene, 4.6, for_phones_too=False) for label, scene in drawn.items()},
+        map_data=map_data(list(drawn.values())) if drawn else None,
+        most_moves=_MOST_MOVES,
+        wording=wording,
+    )
+
+
+def notebook_summary(answer: Result | Sweep) -> str:
+    """A fragment with no script and no style sheet, which would reach into the notebook's own."""
+    result = answer.best if isinstance(answer, Sweep) else answer
+    shown = [tables.sweep_table(answer)] if isinstance(answer, Sweep) else []
+    scene = None
+    if result:
+        scene = scenes_of([result])[0]
+        shown += [tables.cost_table(result), tables.warehouse_table(result)]
+        shown += [tables.service_table(result, by_warehouse=False), tables.alternatives_table(result)]
+    return page.render(
+        "notebook.html",
+        title="",
+        map=scene and picture(scene, 7.0, for_phones_too=False),
+        tables=[table for table in shown if table],
+        most_rows=_MOST_NOTEBOOK_ROWS,
+        **_heading(answer),
+    )
+
+
+def _heading(answer: Result | Sweep) -> dict[str, Any]:
+    result = answer.best if isinstance(answer, Sweep) else answer
+    return {
+        "result": result,
+        "headline": wording.sweep_headline(answer) if isinstance(answer, Sweep) else wording.headline(answer),
+        "warnings": result.warnings if result else [],
+        "wording": wording,
+        "findings": findings,
+    }
 
 
 def _sweep_values(sweep: Sweep) -> dict[str, Any]:
@@ -54,30 +103,31 @@ def _sweep_values(sweep: Sweep) -> dict[str, Any]:
 def _result_values(result: Result) -> dict[str, Any]:
     costs = functools.partial(plots.plot_costs, result)
     convergence = functools.partial(plots.plot_convergence, result)
-    colours = warehouse_colours(result)
+    scene = scenes_of([result])[0]
+    colours = scene.colours if scene else [PALETTE[0]] * len(result.warehouses)
+    bars_height = 0.2 + 0.5 * len(wording.cost_parts(result))
+    shares, more_shared = tables.share_table(result, _MOST_SHARED)
     parts = "; ".join(f"{name}: {wording.number(amount)}" for name, amount in wording.cost_parts(result).items())
     return {
-        "map": _map(result),
+        "map": scene and picture(scene),
+        "map_data": scene and map_data([scene]),
+        "customers": len({row.customer for row in result.assignments}) or sum(w.customers for w in result.warehouses),
         "most_lines": MOST_LINES,
-        "costs": page.figure(costs, parts, (9.0, 1.7), (3.7, 1.7)),
+        "costs": page.figure(costs, parts, (9.0, bars_height), (3.7, bars_height)),
         "convergence": result.trace and page.figure(convergence, "The best cost and the lower bound over time"),
-        "colours": colours if result.geography else [],
+        "colours": colours if scene else [],
         "has_policies": tables.has_policies(result),
         "warehouse_table": tables.warehouse_table(result),
         "product_table": tables.product_table(result),
-        "charts": [_stock_chart(*pair) for pair in zip(result.warehouses, colours, strict=True)],
+        "share_table": shares,
+        "more_shared": more_shared,
+        "service_table": tables.service_table(result),
+        "alternatives_table": tables.alternatives_table(result),
+        "charts": list(map(_stock_chart, result.warehouses[:_MOST_CHARTS], colours)),
         "served": _customers_by_site(result),
         "replacement_table": _replacement_table(result),
         "can_improve": any(swap.cost is not None and _saves(result, swap.site, swap.cost) for swap in _swaps(result)),
     }
-
-
-def _map(result: Result) -> Markup | None:
-    if result.geography is None:
-        return None
-    shape = height_per_width(result.geography)
-    desktop, phone = (9.0, 9.0 * min(max(shape, 0.3), 0.85) + 0.3), (3.7, 3.7 * min(max(shape, 0.5), 1.4) + 0.3)
-    return page.figure(functools.partial(plots.plot_map, result), "Map of sites and who serves whom", desktop, phone)
 
 
 def _stock_chart(warehouse: Warehouse, colour: str) -> StockChart | None:
@@ -109,11 +159,12 @@ def _short(level: float) -> str:
 
 def _customers_by_site(result: Result) -> dict[str, tuple[list[str], int]]:
     """The first customers of each warehouse, and how many more it has."""
-    served = defaultdict(list)
+    served: dict[str, dict[str, None]] = defaultdict(dict)
     for pair in result.assignments:
-        served[pair.site].append(pair.customer)
+        served[pair.site][pair.customer] = None
+    most = min(_MOST_CUSTOMERS_LISTED, max(3, _MOST_LISTED_IN_ALL // len(result.warehouses)))
     return {
-        site: (served[site][:_MOST_CUSTOMERS_LISTED], max(0, len(served[site]) - _MOST_CUSTOMERS_LISTED))
+        site: (list(served[site])[:most], max(0, len(served[site]) - most))
         for site in result.open_sites
         if site in served
     }

@@ -9,8 +9,20 @@ from bwlp_core._api.messages import counted
 from bwlp_core._api.result import Result
 from bwlp_core._api.sweep import Sweep
 
-COST_PARTS = {"fixed": "Opening warehouses", "assignment": "Serving customers", "handling": "Handling orders"}
-_LIMITS = {"storage_capacity": "storage", "max_backorders": "backlog"}
+COST_PARTS = {
+    "fixed": "Opening warehouses",
+    "assignment": "Serving customers",
+    "handling": "Handling orders",
+    "supply": "Buying supplies",
+    "inventory": "Carrying inventory",
+}
+USUAL_COST_PARTS = ("fixed", "assignment", "handling")
+_LIMITS = {
+    "storage_capacity": "storage",
+    "max_backorders": "backlog",
+    "throughput_capacity": "capacity",
+    "min_throughput": "minimum",
+}
 _PLAIN_DIGITS = 1e-6, 1e15  # outside this range, numbers are written with an exponent
 
 
@@ -65,8 +77,38 @@ def heading(field: str) -> str:
     return field[:1].upper() + field[1:].replace("_", " ")
 
 
+def parts_in_use(results: Sequence[Result]) -> list[str]:
+    """The usual parts of the cost, and the others where any result has them."""
+    used = {part for result in results for part, amount in result.cost_breakdown if amount}
+    return [part for part in COST_PARTS if part in USUAL_COST_PARTS or part in used]
+
+
 def cost_parts(result: Result) -> dict[str, float]:
-    return {label: getattr(result.cost_breakdown, part) for part, label in COST_PARTS.items()}
+    return {COST_PARTS[part]: getattr(result.cost_breakdown, part) for part in parts_in_use([result])}
+
+
+def names(ids: Sequence[str], most: int = 12) -> str:
+    """
+    >>> names(["a", "b", "c"], most=2)
+    'a; b; and 1 more'
+    """
+    return "; ".join([*ids[:most], *([f"and {len(ids) - most:,} more"] if ids[most:] else [])])
+
+
+def only_in(these: Iterable[str], those: Iterable[str]) -> list[str]:
+    others = set(those)
+    return [site for site in these if site not in others]
+
+
+def other_choice(sites: Sequence[str], instead_of: Sequence[str]) -> str:
+    """
+    >>> other_choice(["a", "c"], ["a", "b"]), other_choice(["a"], ["a", "b"])
+    ('open c in place of b', 'do without b')
+    """
+    opens, closes = names(only_in(sites, instead_of)), names(only_in(instead_of, sites))
+    if opens:
+        return f"open {opens} in place of {closes}" if closes else f"also open {opens}"
+    return f"do without {closes}" if closes else ""
 
 
 def limits(binding: Iterable[str]) -> str:
@@ -119,12 +161,14 @@ def run_facts(result: Result) -> dict[str, str]:
     searched = not _was_given(result)
     plugins = f"problem {result.problem}, lower level {result.lower_level}"
     timing = f"{duration(result.seconds)} for {counted(result.evaluations, 'evaluation')}"
+    source = "" if result.bound_by in (None, result.algorithm) else f", by {result.bound_by}"
     facts = {
         "Method": f"{result.algorithm}, {plugins}",
         "Seed": as_text(result.seed),
         "Stopped": why_stopped(result) if searched else "",
         "Time": f"{timing}, after {duration(result.setup_seconds)} of set-up" if searched else "",
-        "Lower bound": "" if result.lower_bound is None else number(result.lower_bound),
+        "Choice of p": "any from {:,} to {:,}".format(*result.p_range) if result.p_range else "",
+        "Lower bound": "" if result.lower_bound is None else f"{number(result.lower_bound)}{source}",
         "Kept open": "; ".join(result.keep_open),
         "Kept closed": "; ".join(result.keep_closed),
     }

@@ -1,16 +1,17 @@
 """The files of `-o`: JSON, a workbook, CSV or GeoJSON, by extension."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.files import write_atomically
 from bwlp_core._api.messages import did_you_mean
-from bwlp_core._api.result import Result, Warehouse
-from bwlp_core._api.sweep import Sweep, SweepRow
-from bwlp_core._output import tables, wording
+from bwlp_core._api.result import Result
+from bwlp_core._api.sweep import Sweep
+from bwlp_core._output import findings, geojson, records, wording
+from bwlp_core._output.comparison import Comparison
+from bwlp_core._output.records import as_rows, cell
 from bwlp_core._output.sheets import Rows, write_csv, write_xlsx
 
 EXTENSIONS = (".json", ".xlsx", ".csv", ".geojson")
@@ -34,101 +35,100 @@ def check_axes(path: Path, axes: tuple[str, str] | None) -> None:
 def write(path: Path, answer: Result | Sweep) -> None:
     """A sweep's CSV is its table, and its GeoJSON is its best network."""
     best = answer.best if isinstance(answer, Sweep) else answer
+    first = {"Sweep": as_rows(records.sweep_records(answer))} if isinstance(answer, Sweep) else {}
     match path.suffix.lower():
-        case ".json":
-            answer.save(path)
         case ".csv":
-            write_csv(path, _sweep_rows(answer) if isinstance(answer, Sweep) else _joined_rows(answer))
+            write_csv(path, _joined_rows(answer) if isinstance(answer, Result) else first["Sweep"])
         case ".xlsx":
-            first = {"Sweep": _sweep_rows(answer)} if isinstance(answer, Sweep) else {}
             write_xlsx(path, first | (_sheets(best) if best else {}))
         case ".geojson":
+            places = best.geography if best else None
             if best:
-                check_axes(path, best.geography.axes if best.geography else None)
-            collection = {"type": "FeatureCollection", "features": list(_features(best)) if best else []}
+                check_axes(path, places.axes if places else None)
+            features = list(geojson.features(best, places)) if best and places else []
+            collection = {"type": "FeatureCollection", "features": features}
             write_atomically(path, json.dumps(collection, allow_nan=False) + "\n")
+        case _:
+            write_atomically(path, answer.to_json() + "\n")
 
 
-def _fields(warehouse: Warehouse) -> dict[str, Any]:
-    return warehouse.model_dump(include=set(Warehouse.model_fields)) | tables.extra_fields(warehouse)
+def write_comparison(path: Path, comparison: Comparison) -> None:
+    """A workbook, or its first sheet as CSV."""
+    summary = _comparison_summary(comparison)
+    if path.suffix.lower() == ".csv":
+        write_csv(path, summary)
+        return
+    served = comparison.demand_by_warehouse()
+    moves = ((label, *move) for label, change in comparison.changes.items() for move in change.moves or ())
+    sheets: dict[str, Rows] = {
+        "Summary": summary,
+        "Demand served": [("site", *comparison.labels), *((site, *row) for site, row in served.items())],
+        "Moves": [("result", "customer", "from", "to", "share", "demand"), *moves],
+    }
+    write_xlsx(path, sheets)
 
 
-def _rows(records: Sequence[Mapping[str, Any]]) -> list[list[Any]]:
-    header = tables.field_names(records)
-    return [header, *([_cell(record.get(name)) for name in header] for record in records)]
-
-
-def _cell(value: Any) -> Any:
-    if isinstance(value, list) and all(isinstance(item, str) for item in value):
-        return "; ".join(value) or None
-    return wording.as_text(value) if isinstance(value, list | dict) else value
+def _comparison_summary(comparison: Comparison) -> Rows:
+    bands, distances = comparison.distances()
+    parts = wording.parts_in_use(comparison.results)
+    columns = []
+    for label, result in zip(comparison.labels, comparison.results, strict=True):
+        column: dict[str, Any] = {"item": label, "instance": result.instance.name, "problem": result.problem}
+        column |= {"verdict": result.verdict, "cost": result.cost, "change": result.cost - comparison.results[0].cost}
+        column |= {f"{part}_cost": getattr(result.cost_breakdown, part) for part in parts}
+        column |= records.distance_record(distances[label], bands) if label in distances else {}
+        column |= {"warehouses": len(result.warehouses)}
+        if change := comparison.changes.get(label):
+            column |= {name: getattr(change, name) for name in ("opened", "closed", "customers_moved", "demand_moved")}
+        columns.append(column)
+    return [*zip(*as_rows(columns), strict=True), *(("warning", warning) for warning in comparison.warnings)]
 
 
 def _joined_rows(result: Result) -> Rows:
-    """One row for each customer, with its warehouse's fields; an idle warehouse gets a row with no customer."""
-    header, *rows = _rows([_fields(warehouse) for warehouse in result.warehouses])
+    """One row for each assignment, with its warehouse's fields; an idle warehouse gets a row with no customer."""
+    header, *rows = as_rows([records.warehouse_record(warehouse) for warehouse in result.warehouses])
     by_site = {row[0]: row for row in rows}
-    yield ["customer", "site", *(f"warehouse_{name}" for name in header[1:])]
-    yield from ([pair.customer, *by_site[pair.site]] for pair in result.assignments)
+    shares = records.share_columns(result)
+    yield ["customer", "site", *(f"warehouse_{name}" for name in header[1:]), *shares]
+    for pair, *own in zip(result.assignments, *shares.values(), strict=True):
+        yield [pair.customer, *by_site[pair.site], *own]
     served = {pair.site for pair in result.assignments}
-    yield from ([None, *row] for site, row in by_site.items() if site not in served)
+    yield from ([None, *row, *[None] * len(shares)] for site, row in by_site.items() if site not in served)
 
 
 def _sheets(result: Result) -> dict[str, Rows]:
-    summary = [
-        ("item", "value"),
-        ("instance", result.instance.name),
-        *((name, getattr(result, name)) for name in _SUMMARY_FIELDS),
-        *((f"{part}_cost", amount) for part, amount in result.cost_breakdown),
-        ("seed", wording.as_text(result.seed)),  # as text, since a spreadsheet would round a long one
-        *((name, _cell(getattr(result, name))) for name in ("keep_open", "keep_closed") if getattr(result, name)),
-        *((f"parameter {name}", _cell(value)) for name, value in result.parameters.items()),
-        *(("note", note) for note in result.notes + result.data_notes),
-    ]
+    assignments = records.assignment_columns(result) | records.share_columns(result)
     sheets: dict[str, Rows] = {
-        "Summary": summary,
-        "Warehouses": _rows([_fields(warehouse) for warehouse in result.warehouses]),
-        "Assignments": [("customer", "site"), *((pair.customer, pair.site) for pair in result.assignments)],
+        "Summary": _summary(result),
+        "Warehouses": as_rows([records.warehouse_record(warehouse) for warehouse in result.warehouses]),
+        "Assignments": [list(assignments), *zip(*assignments.values(), strict=True)],
     }
     if result.replacements:
-        sheets["Replacements"] = _rows([swap.model_dump() for swap in result.replacements])
+        sheets["Replacements"] = as_rows([swap.model_dump() for swap in result.replacements])
+    if service := result.service:
+        rows = [*service.warehouses.items(), ("Whole network", service.network)]
+        sheets["Service"] = as_rows(
+            [{"site": site} | records.distance_record(row, service.bands) for site, row in rows]
+        )
+    if result.alternatives:
+        ranked = enumerate(result.alternatives.networks, 1)
+        sheets["Alternatives"] = as_rows([{"rank": rank} | network.model_dump() for rank, network in ranked])
     return sheets
 
 
-def _sweep_rows(sweep: Sweep) -> Rows:
-    def record(row: SweepRow) -> dict[str, Any]:
-        result = row.result
-        return {
-            "p": row.p,
-            "best": row.p == sweep.best_p,
-            "status": result.status if result else "infeasible",
-            **{name: getattr(result, name, None) for name in ("cost", "lower_bound", "gap")},
-            **{f"{part}_cost": getattr(result and result.cost_breakdown, part, None) for part in wording.COST_PARTS},
-            "open_sites": result and result.open_sites,
-            "reason": row.reason,
-        }
-
-    return _rows([record(row) for row in sweep.rows])
-
-
-def _features(result: Result) -> Iterator[dict[str, Any]]:
-    """Points for warehouses, closed sites and customers, and a line for each assignment."""
-    geography = result.geography
-    assert geography is not None
-
-    def position(x: float, y: float) -> list[float]:
-        return [(x + 180) % 360 - 180 if geography.axes[0] == "lon" and abs(x) > 180 else x, y]
-
-    def feature(kind: str, shape: str, coordinates: list[Any], properties: dict[str, Any]) -> dict[str, Any]:
-        geometry = {"type": shape, "coordinates": coordinates}
-        return {"type": "Feature", "geometry": geometry, "properties": properties | {"kind": kind}}
-
-    places = {site: position(x, y) for site, x, y in geography.sites}
-    warehouses = {warehouse.site: _fields(warehouse) for warehouse in result.warehouses}
-    for site, place in places.items():
-        kind = "warehouse" if site in warehouses else "closed_site"
-        yield feature(kind, "Point", place, warehouses.get(site, {"site": site}))
-    for pair, (x, y, demand) in zip(result.assignments, geography.customers, strict=True):
-        properties = {"customer": pair.customer, "site": pair.site, "demand": demand}
-        yield feature("customer", "Point", position(x, y), properties)
-        yield feature("assignment", "LineString", [places[pair.site], position(x, y)], properties)
+def _summary(result: Result) -> Rows:
+    amounts = [(f"{part}_cost", getattr(result.cost_breakdown, part)) for part in wording.parts_in_use([result])]
+    sentences = (findings.capacity(result), findings.alternatives(result), findings.inventory_effect(result))
+    return [
+        ("item", "value"),
+        ("instance", result.instance.name),
+        *(("warning", warning) for warning in result.warnings),
+        *((name, getattr(result, name)) for name in _SUMMARY_FIELDS),
+        *amounts,
+        ("seed", wording.as_text(result.seed)),  # as text, since a spreadsheet would round a long one
+        *((name, cell(getattr(result, name))) for name in ("keep_open", "keep_closed") if getattr(result, name)),
+        *((f"parameter {name}", cell(value)) for name, value in result.parameters.items()),
+        *([("p_range", "{}..{}".format(*result.p_range))] if result.p_range else []),
+        *([("bound_by", result.bound_by)] if result.bound_by not in (None, result.algorithm) else []),
+        *(("note", note) for note in (*filter(None, sentences), *result.notes, *result.data_notes)),
+    ]

@@ -30,7 +30,7 @@ def test_a_workbook_has_the_whole_answer_and_no_formula(tmp_path):
     result = networks.hostile()
     write(tmp_path / "r.XLSX", result)
     book = openpyxl.load_workbook(tmp_path / "r.XLSX")
-    assert book.sheetnames == ["Summary", "Warehouses", "Assignments", "Replacements"]
+    assert book.sheetnames == ["Summary", "Warehouses", "Assignments", "Replacements", "Service"]
     assert dict(book["Summary"].values)["cost"] == pytest.approx(result.cost)
     assert book["Assignments"].max_row == 1 + len(result.assignments)
     assert "=1+1" in [cell.value for cell in book["Warehouses"]["A"]]
