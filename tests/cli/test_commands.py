@@ -192,3 +192,15 @@ def test_plugin_files_may_follow_the_command(bwlp, tmp_path):
     file = tmp_path / "late.py"
     file.write_text("from bwlp_core import Algorithm\nclass Late(Algorithm):\n    def search(self, run): ...\n")
     assert '"late"' in bwlp("plugins", "--json", "--plugin", str(file)).stdout
+
+
+def test_todays_allocation_is_priced_and_compared_with_a_plan_that_starts_from_it(bwlp):
+    Path("today.csv").write_text("customer,site\na,Salem\nb,Salem\nc,OR\nd,Salem\n")
+    assert "costs 170" in bwlp("evaluate", "towns.json", "--allocation", "today.csv", "-o", "today.json").stdout
+    plan = bwlp("run", "towns.json", "--start", "today.json", "--alternatives", "2", "-o", "plan.json").stdout
+    assert "The list is proved" in plan
+    assert "plan costs 73 (42.9%) less than today." in bwlp("report", "today.json", "plan.json").stdout
+    assert "Who moves in plan" in Path("today-vs-plan.html").read_text("utf-8")
+    assert "comparison is written as" in bwlp("report", "today.json", "plan.json", "-o", "c.json", status=2).stderr
+    assert "an input" in bwlp("evaluate", "towns.json", "--allocation", "today.csv", "-o", "today.csv", status=2).stderr
+    assert "--open" in bwlp("evaluate", "towns.json", status=2).stderr

@@ -60,3 +60,11 @@ def test_a_sweep_with_no_feasible_p_says_why():
     page = report_page(sweep(networks.scattered(), [1], networks.First, keep_open=["site 0", "site 1"]))
     assert sections(page) == ["sweep"]
     assert "p is 1, but 2 sites must stay open" in page
+
+
+def test_warnings_shares_and_runners_up_are_on_the_page():
+    instance = networks.two_depots().replace(warnings=["Is this demand?"])
+    page = report_page(networks.first(instance, problem=networks.Spill, alternatives=2, inventory_effect=True))
+    assert page.index("Is this demand?") < page.index("<h1>")
+    assert {"service", "alternatives", "inventory"} < set(sections(page))
+    assert [text for text in ("Utilisation", "75.0%", "would save 2.500 at west") if text not in page] == []

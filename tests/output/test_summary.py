@@ -53,3 +53,38 @@ def test_a_plain_location_problem_that_costs_nothing_has_no_policy_columns(summa
     assert "Order Q" not in text
     assert "no inventory columns" in text
     assert "idle" in text
+
+
+def test_shares_utilisation_and_the_worth_of_capacity_are_shown(summary):
+    text = summary(networks.split(), 120)
+    lines = [line.split() for line in text.splitlines()]
+    assert ["west", "2", "1", "60", "60", "100.0%", "capacity"] in lines
+    assert ["b", "east", "25.0%", "10"] in lines
+    assert "one more unit of throughput capacity would save 2.500 at west." in text
+    assert ["b", "nuts", "east", "100.0%", "10"] in map(str.split, summary(networks.by_product()).splitlines())
+
+
+def test_a_plain_run_shows_nothing_that_does_not_apply(summary):
+    text = summary(networks.first(networks.demo())).lower()
+    assert not [word for word in ("capacity", "shared", "suppl", "carrying", "distance", "warning") if word in text]
+
+
+def test_a_warning_stands_above_the_verdict(summary):
+    lines = summary(networks.first(networks.supplied(warnings=["Is this \x1b[0m demand?"]))).splitlines()
+    assert lines[1] == r"Warning: Is this \x1b[0m demand?"
+    assert lines[2].startswith("Open 2 warehouses")
+    assert ["Buying", "supplies", "26", "24.5%"] in map(str.split, lines)
+
+
+def test_service_figures_are_those_of_each_delivery():
+    instance = networks.scattered(detour=1.3)
+    result = networks.first(instance, 3)
+    demand, service = instance.customers["demand"], result.service
+    lengths = instance.costs[:3] / demand
+    groups = {site: lengths.argmin(axis=0) == index for index, site in enumerate(result.open_sites)}
+    for site, own in (groups | {None: demand >= 0}).items():
+        figures, far = service.warehouses.get(site, service.network), lengths.min(axis=0)[own]
+        within = [demand[own][far <= band].sum() / demand[own].sum() for band in service.bands]
+        expected = [far @ demand[own] / demand[own].sum(), far.max(), *within]
+        assert [figures.mean, figures.largest, *figures.within] == pytest.approx(expected)
+    assert (service.unit, len(service.bands)) == ("km", 3)

@@ -91,3 +91,20 @@ def test_a_damaged_file_is_refused_by_name(tmp_path, name, change, message):
     (tmp_path / "bad.json").write_text(json.dumps(document | change))
     with pytest.raises(InputError, match=f"bad.json: .*{message}"):
         read_stored(tmp_path / "bad.json")
+
+
+def test_a_plain_run_keeps_its_columns_and_a_split_one_adds_its_own_at_the_end(tmp_path):
+    for result, added in ((networks.first(networks.scattered(), 2), ()), (networks.split(), ("share", "demand"))):
+        write(tmp_path / "r.xlsx", result)
+        write(tmp_path / "r.csv", result)
+        book = openpyxl.load_workbook(tmp_path / "r.xlsx")
+        assert next(book["Assignments"].values) == ("customer", "site", *added)
+        assert "supply_cost" not in dict(book["Summary"].values)
+        assert list(records(tmp_path / "r.csv")[0])[-1] == (added[-1] if added else "warehouse_binding_limits")
+        assert list(json.loads(result.to_json())["assignments"][0]) == ["customer", "site", "share"]
+
+
+def test_each_product_has_its_row(tmp_path):
+    write(tmp_path / "r.csv", networks.by_product())
+    rows = [(row["customer"], row["product"], row["site"], row["demand"]) for row in records(tmp_path / "r.csv")]
+    assert rows[1:3] == [("b", "bolts", "west", "30.0"), ("b", "nuts", "east", "10.0")]
