@@ -1,6 +1,7 @@
 """The leader's problem: who serves whom, and what a set of sites therefore costs."""
 
 import copy
+import inspect
 import math
 from abc import abstractmethod
 from typing import Any, ClassVar
@@ -154,6 +155,12 @@ class Pricer:
             return network
         reason = fault.strip().rstrip(".") or f"it breaks the rule of {title(problem)}"
         return network._replace(cost=math.inf, fault=reason, breaks_a_rule=True)
+
+
+def takes_reimburse(problem: type[Problem]) -> bool:
+    """False if a subclass declares something of its own under that name."""
+    subclasses = (base for base in problem.__mro__ if base is not Problem)
+    return not any("reimburse" in {*vars(base), *inspect.get_annotations(base)} for base in subclasses)
 
 
 def has_own_rule(problem: Problem) -> bool:

@@ -1,14 +1,36 @@
-"""Asking a bounding step only the questions that it understands."""
+"""Building the bounding steps, and asking each only the questions that it understands."""
 
 import functools
+from collections.abc import Mapping
+from typing import Any
 
 from bwlp_core._api.bound import Bound
+from bwlp_core._api.errors import BwlpError, blame
 from bwlp_core._api.features import ANY_P, SHARES, THROUGHPUT, not_understood
+from bwlp_core._api.messages import log
+from bwlp_core._api.plugin import title
 from bwlp_core._api.problem import Problem
 from bwlp_core._api.scenario import Scenario
 from bwlp_core._engine.overtime import Overtime
+from bwlp_core._engine.registry import Registry
+from bwlp_core._engine.settings import build
 
 _MOST_SIZES = 32  # for which a bound that knows no range is asked in turn
+
+
+def usable_bounds(registry: Registry, values: Mapping[str, Mapping[str, Any]]) -> list[Bound]:
+    """Nobody chose these plugins, so one that fails costs only a warning. `values` are parameters, by name of bound."""
+    bounds = []
+    for plugin in registry.all(Bound):
+        try:
+            with blame(title(plugin)):
+                bound = build(plugin, values.get(plugin.name, {}))
+                bound.prepare()
+        except BwlpError as error:
+            log.warning("%s", error)
+        else:
+            bounds.append(bound)
+    return bounds
 
 
 def lower_bound(bound: Bound, scenario: Scenario, problem: Problem, cost: float, overtime: Overtime) -> float | None:

@@ -31,7 +31,7 @@ def result_of(job: Job, *, details: bool, failed: bool = False, **more: Any) -> 
     fields = {
         "instance": {"name": instance.name, "sha256": instance.sha256},
         "bwlp_version": bwlp_version(),
-        **{role: plugin.name for role, plugin in job.setup._asdict().items()},
+        **{role: plugin.name for role, plugin in job.setup.roles.items()},
         "parameters": job.setup.parameters(),
         "seed": job.seed,
         "status": "optimal" if ledger.proved else "feasible",

@@ -1,4 +1,4 @@
-"""Choosing the three plugins of a run, and giving each the parameters that it declares."""
+"""Choosing the three plugins of a run, and giving each of them and each bound the parameters that it declares."""
 
 import inspect
 import json
@@ -9,11 +9,12 @@ from pydantic import ValidationError
 from pydantic_core import to_json
 
 from bwlp_core._api.algorithm import Algorithm
+from bwlp_core._api.bound import Bound
 from bwlp_core._api.errors import InputError, blame
 from bwlp_core._api.lower_level import LowerLevelSolver
 from bwlp_core._api.messages import did_you_mean
 from bwlp_core._api.plugin import Plugin, title
-from bwlp_core._api.problem import Problem
+from bwlp_core._api.problem import Problem, takes_reimburse
 from bwlp_core._engine.registry import Registry
 
 P = TypeVar("P", bound=Plugin)
@@ -23,16 +24,39 @@ class Setup(NamedTuple):
     algorithm: Algorithm
     lower_level: LowerLevelSolver
     problem: Problem
+    bound_values: Mapping[str, Mapping[str, Any]] = {}
+    """The parameters that the user set for bounding steps, by name of bound."""
+
+    @property
+    def roles(self) -> dict[str, Plugin]:
+        return {"algorithm": self.algorithm, "lower_level": self.lower_level, "problem": self.problem}
 
     def parameters(self) -> dict[str, Any]:
-        """Every parameter's value, under a key that `configure` takes back."""
-        values = {role: _json_values(plugin) for role, plugin in self._asdict().items()}
-        keys = [key for own in values.values() for key in own]
-        return {
-            key if keys.count(key) == 1 else f"{role}.{key}": value
-            for role, own in values.items()
-            for key, value in own.items()
+        """Every parameter of the three, and those set for bounds, each under a key that `configure` takes back."""
+        takers = [_Taker(role, type(plugin)) for role, plugin in self.roles.items()]
+        values = {
+            field if _owners(field, takers) == [taker] else f"{taker.role}.{field}": value
+            for taker in takers
+            for field, value in self.roles[taker.role]
         }
+        for name, own in self.bound_values.items():
+            values |= {f"{name}.{field}": value for field, value in own.items()}
+        return _json_values(values)
+
+
+class _Taker(NamedTuple):
+    role: str
+    plugin: type[Plugin]
+
+    @property
+    def prefixes(self) -> tuple[str, ...]:
+        return (self.role, self.role.replace("_", "-"), self.plugin.name)
+
+    def rank(self, field: str) -> int:
+        """A key goes to the lowest, so that neither a bound nor `reimburse` can take it from a chosen plugin."""
+        if issubclass(self.plugin, Bound):
+            return 2
+        return int(field == "reimburse" and issubclass(self.plugin, Problem) and takes_reimburse(self.plugin))
 
 
 def configure(
@@ -48,14 +72,17 @@ def configure(
         "lower_level": resolve(registry, LowerLevelSolver, lower_level),
         "problem": resolve(registry, Problem, problem),
     }
-    classes: dict[str, Any] = {
-        role: plugin if inspect.isclass(plugin) else type(plugin) for role, plugin in chosen.items()
-    }
-    routed: dict[str, dict[str, Any]] = {role: {} for role in chosen}
-    for key, value in dotted(parameters or {}, classes.values()).items():
-        role, field = _route(key, classes)
-        routed[role][field] = value
-    return Setup(*(build(chosen[role], routed[role]) for role in chosen))
+    takers = [_Taker(role, plugin if inspect.isclass(plugin) else type(plugin)) for role, plugin in chosen.items()]
+    bounds = [_Taker("bound", plugin) for plugin in registry.all(Bound)]
+    routed: dict[_Taker, dict[str, Any]] = {taker: {} for taker in takers + bounds}
+    bound_prefixes = [prefix for taker in bounds for prefix in taker.prefixes]
+    for key, value in dotted(parameters or {}, [taker.plugin for taker in takers], bound_prefixes).items():
+        taker, field = _route(key, takers + bounds)
+        routed[taker][field] = value
+    bound_values = {taker.plugin.name: routed[taker] for taker in bounds if routed[taker]}
+    for name, values in bound_values.items():
+        build(registry.get(Bound, name), values)  # to refuse a bad value even if the bound never runs
+    return Setup._make([*(build(chosen[taker.role], routed[taker]) for taker in takers), bound_values])
 
 
 def build(plugin: P | type[P], values: Mapping[str, Any]) -> P:
@@ -72,9 +99,9 @@ def build(plugin: P | type[P], values: Mapping[str, Any]) -> P:
             raise InputError(*(_explain(plugin, fault) for fault in error.errors())) from error
 
 
-def _json_values(plugin: Plugin) -> dict[str, Any]:
+def _json_values(given: Mapping[str, Any]) -> dict[str, Any]:
     """A value that JSON cannot hold, such as a function or infinity, is recorded as text."""
-    values: dict[str, Any] = json.loads(to_json(dict(plugin), fallback=repr, inf_nan_mode="strings"))
+    values: dict[str, Any] = json.loads(to_json(given, fallback=repr, inf_nan_mode="strings"))
     return values
 
 
@@ -95,35 +122,46 @@ def resolve(registry: Registry, kind: Any, given: object) -> Any:
     raise InputError(f"the {kind._kind} must be a name or a {kind.__name__}, not {given!r}")
 
 
-def dotted(parameters: Mapping[str, Any], plugins: Collection[type[Plugin]]) -> dict[str, Any]:
-    """A nested mapping becomes dotted keys, unless it is the value of one of the plugins' parameters."""
+def dotted(
+    parameters: Mapping[str, Any], plugins: Collection[type[Plugin]], bounds: Collection[str] = ()
+) -> dict[str, Any]:
+    """A nested mapping becomes dotted keys, unless it is the value of one of the plugins' parameters.
+
+    `bounds` are the prefixes after which a key names a bound's parameter.
+    """
     flat: dict[str, Any] = {}
     for key, value in parameters.items():
-        if isinstance(value, Mapping) and not any(key in plugin.model_fields for plugin in plugins):
+        prefix, _, field = str(key).rpartition(".")
+        is_parameter = prefix in bounds or any(field in plugin.model_fields for plugin in plugins)
+        if isinstance(value, Mapping) and not is_parameter:
             flat |= {f"{key}.{inner}": inner_value for inner, inner_value in value.items()}
         else:
             flat[str(key)] = value
     return flat
 
 
-def _route(key: str, classes: Mapping[str, type[Plugin]]) -> tuple[str, str]:
+def _route(key: str, takers: Collection[_Taker]) -> tuple[_Taker, str]:
     prefix, _, field = key.rpartition(".")
     field = field.replace("-", "_")
-    asked = {
-        role: plugin for role, plugin in classes.items() if prefix in ("", role, role.replace("_", "-"), plugin.name)
-    }
+    asked = [taker for taker in takers if prefix in ("", *taker.prefixes)]
     if not asked:
-        prefixes = [*classes, *(plugin.name for plugin in classes.values())]
+        prefixes = dict.fromkeys([*(taker.role for taker in takers), *(taker.plugin.name for taker in takers)])
         raise InputError(
             f'parameter "{key}": "{prefix}" is not part of this run.{did_you_mean(prefix, prefixes)} '
             f"A key may start with {', '.join(prefixes)}."
         )
-    owners = [role for role, plugin in asked.items() if field in plugin.model_fields]
+    owners = _owners(field, asked)
     if len(owners) > 1:
-        raise InputError(f'parameter "{key}" is ambiguous: write {" or ".join(f"{r}.{field}" for r in owners)}')
+        keys = (f"{plugin.name if role == 'bound' else role}.{field}" for role, plugin in owners)
+        raise InputError(f'parameter "{key}" is ambiguous: write {" or ".join(keys)}')
     if not owners:
-        known = [name for plugin in asked.values() for name in plugin.model_fields]
+        known = dict.fromkeys(name for taker in asked for name in taker.plugin.model_fields)
         raise InputError(
             f'there is no parameter "{key}".{did_you_mean(field, known)} Known here: {", ".join(known) or "none"}.'
         )
     return owners[0], field
+
+
+def _owners(field: str, takers: Collection[_Taker]) -> list[_Taker]:
+    ranks = {taker: taker.rank(field) for taker in takers if field in taker.plugin.model_fields}
+    return [taker for taker, rank in ranks.items() if rank == min(ranks.values())]

@@ -3,28 +3,27 @@
 import math
 import secrets
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from bwlp_core._api.algorithm import Algorithm
-from bwlp_core._api.bound import Bound
 from bwlp_core._api.counts import Count
-from bwlp_core._api.errors import BwlpError, InfeasibleError, PluginError, blame
+from bwlp_core._api.errors import InfeasibleError, PluginError, blame
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.ledger import Ledger, Progress
 from bwlp_core._api.lower_level import LowerLevelSolver
-from bwlp_core._api.messages import log
 from bwlp_core._api.plugin import title
 from bwlp_core._api.problem import Problem
 from bwlp_core._api.result import Result
 from bwlp_core._api.scenario import Scenario
 from bwlp_core._api.throughput import is_limited
 from bwlp_core._engine import arguments, given
+from bwlp_core._engine.bounding import usable_bounds
 from bwlp_core._engine.coverage import why_out_of_reach
 from bwlp_core._engine.job import Job
 from bwlp_core._engine.outcome import result_of
 from bwlp_core._engine.registry import Registry
-from bwlp_core._engine.settings import build, configure, resolve
+from bwlp_core._engine.settings import configure, resolve
 from bwlp_core._engine.start import checked_start, starting_network
 from bwlp_core._engine.what_ifs import WhatIfs, warn_of_overload
 
@@ -96,10 +95,10 @@ def solve(
     registry = arguments.plugin_registry(registry)
     chosen_problem = default_problem(instance, lower_level, registry) if problem is None else problem
     setup = configure(registry, algorithm, lower_level, chosen_problem, arguments.settings(parameters))
-    for plugin in setup:
+    for plugin in setup.roles.values():
         with blame(title(plugin)):
             plugin.prepare()
-    bounds = list(_usable_bounds(registry)) if bound else []
+    bounds = usable_bounds(registry, setup.bound_values) if bound else []
     if p is None and instance.p is None and start is not None:
         p = len(arguments.site_names("start", start))
     scenario = Scenario(
@@ -204,16 +203,3 @@ def evaluate(
 def default_problem(instance: Instance, lower_level: object, registry: Registry) -> str:
     own_columns = resolve(registry, LowerLevelSolver, lower_level).site_columns
     return "free" if is_limited(instance, own_columns) else "nearest"
-
-
-def _usable_bounds(registry: Registry) -> Iterator[Bound]:
-    """Nobody chose these plugins, so one that fails costs only a warning."""
-    for plugin in registry.all(Bound):
-        try:
-            with blame(title(plugin)):
-                bound = build(plugin, {})
-                bound.prepare()
-        except BwlpError as error:
-            log.warning("%s", error)
-        else:
-            yield bound

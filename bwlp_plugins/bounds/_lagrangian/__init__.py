@@ -1,7 +1,11 @@
 """The bounding step."""
 
 import importlib
+import math
+import time
 from collections.abc import Callable
+
+from pydantic import Field
 
 from bwlp_core import Bound, Problem, Scenario
 
@@ -12,6 +16,10 @@ class Lagrangian(Bound):
     name = "lagrangian"
     understands = ("any_p", "throughput", "shares")
 
+    seconds: float | None = Field(
+        default=None, gt=0, description="Stop after this long, with a weaker bound that may differ from run to run."
+    )
+
     def prepare(self) -> None:
         importlib.import_module(f"{__name__}.short_tree")
         importlib.import_module(f"{__name__}.head_start").begin()
@@ -19,4 +27,5 @@ class Lagrangian(Bound):
     def lower_bound(self, scenario: Scenario, problem: Problem, cost: float, should_stop: Callable[[], bool]) -> float:
         from bwlp_plugins.bounds._lagrangian.short_tree import short_bound
 
-        return short_bound(scenario, problem, cost, should_stop)
+        deadline = time.perf_counter() + (self.seconds or math.inf)
+        return short_bound(scenario, problem, cost, lambda: should_stop() or time.perf_counter() > deadline)
