@@ -1,5 +1,6 @@
 """Each entry of a suite has its own p, follower, problem and parameters."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -76,3 +77,10 @@ def test_a_column_of_remarks_under_such_a_header_is_left_out(lab, caplog):
     entries = planned(lab, "instance,problem,parameters\nsuite/a.json,cap71,as in the paper")
     assert models(entries) == [("nearest", "lagrange", [], None)]
     assert caplog.text.count("is not used") == 2
+
+
+def test_the_hard_suite_is_the_one_that_its_values_were_found_on():
+    cases = read_suite("hard", discover())
+    values = json.loads((Path(__file__).parents[2] / "bwlp_core/_studies/suites/hard.json").read_text())
+    assert len(cases) == 30
+    assert all(0 < values[case.instance.name]["lower_bound"] <= case.best_known for case in cases)

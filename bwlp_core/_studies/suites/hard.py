@@ -56,13 +56,14 @@ def _covering(sites: int, seed: int) -> Instance:
 
 
 def _falling(sites: int, seed: int) -> Instance:
-    """Little storage and cheap backlogs, with a cost for each backorder: more demand can lower Q."""
+    """With π̂ far below h and no limits, Q falls as D goes from A·h/π² to twice that. π puts the mean load there."""
     instance = _many(sites, seed, 0.6)
-    rng = np.random.default_rng(seed)
-    ranges = {"backorder_cost": (2, 6), "backorder_time_cost": (1, 5), "storage_capacity": (100, 200)}
-    ranges |= {"holding_cost": (5, 15), "max_backorders": (400, 800)}
-    drawn = {name: rng.integers(*ends, sites, endpoint=True) for name, ends in ranges.items()}
-    return instance.replace(sites={**instance.sites, **drawn})
+    data = {name: values for name, values in instance.sites.items() if name != "storage_capacity"}
+    peak = instance.customers["demand"].sum() / (sites // 5) * np.random.default_rng(seed).uniform(0.5, 0.9, sites)
+    data["backorder_cost"] = np.sqrt(data["order_cost"] * data["holding_cost"] / peak).round(2)
+    data["backorder_time_cost"] = data["holding_cost"] / 16
+    data["max_backorders"] = np.full(sites, np.inf)
+    return instance.replace(sites=data)
 
 
 def _owned(sites: int, seed: int) -> Instance:
