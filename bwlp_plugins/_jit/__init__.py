@@ -14,7 +14,7 @@ import numpy as np
 from numba import types
 
 from bwlp_plugins._jit import bundles
-from bwlp_plugins._jit.settings import IS_TUNED, despite_disable_jit
+from bwlp_plugins._jit.settings import IS_TUNED, despite_disable_jit, njit
 
 if IS_TUNED:
     from bwlp_plugins._jit import tuned as _compiler
@@ -72,6 +72,11 @@ def inlined(function: Function) -> Function:
 def vectorised(function: Function) -> Function:
     """Like `inlined`, for a long loop that should use vector instructions. It may add numbers in any order."""
     return cast(Function, _compiler.helper(function, forceinline=True, fastmath={"reassoc", "nsz"}))
+
+
+def substituted(function: Function) -> Function:
+    """Copy a function into each caller before compiling. Only such a function may return a view of an array."""
+    return cast(Function, njit(function, inline="always"))
 
 
 def in_parallel(tasks: Sequence[Callable[[], Answer]], threads: int) -> list[Answer]:
