@@ -11,9 +11,10 @@ _ROUNDING = 1e-14
 def polyline_floor(demands: Floats, values: Floats, tolerance: Floats) -> TiltedFloor:
     """A floor under the lines through each site's `values` at the `demands`, in few pieces.
 
-    A node is left out where that lowers the lines by no more than its `tolerance`, and raises them nowhere.
+    At each demand, the floor is below the value by no more than its `tolerance`.
     """
-    is_kept = _kept_nodes(demands, values, tolerance)
+    values = values - tolerance / 2
+    is_kept = _kept_nodes(demands, values, tolerance / 2)
     count = is_kept.sum(axis=1, keepdims=True)
     nodes = np.argsort(~is_kept, axis=1, kind="stable")[:, : count.max()]
     ends, heights = demands[nodes], np.take_along_axis(values, nodes, axis=1)
@@ -26,14 +27,15 @@ def polyline_floor(demands: Floats, values: Floats, tolerance: Floats) -> Tilted
     return TiltedFloor(np.where(is_used, low, np.inf), np.where(is_used, high, 0.0), zeros, zeros, zeros, offset, tilt)
 
 
-def _kept_nodes(demands: Floats, values: Floats, tolerance: Floats) -> Array:
+def _kept_nodes(demands: Floats, values: Floats, leeway: Floats) -> Array:
     """Sweep from the left, with the range of slopes from the last kept node that suit every node passed since."""
     is_kept = np.ones(values.shape, dtype=bool)
     start, height = np.full(len(values), demands[0]), values[:, 0]
     least, most = np.full(len(values), -np.inf), np.full(len(values), np.inf)
     for node in range(1, len(demands) - 1):
         width, rise = demands[node] - start, values[:, node] - height
-        least, most = np.maximum(least, (rise - tolerance[:, node]) / width), np.minimum(most, rise / width)
+        least = np.maximum(least, (rise - leeway[:, node]) / width)
+        most = np.minimum(most, (rise + leeway[:, node]) / width)
         slope = (values[:, node + 1] - height) / (demands[node + 1] - start)
         is_kept[:, node] = kept = (slope < least) | (slope > most)
         start, height = np.where(kept, demands[node], start), np.where(kept, values[:, node], height)

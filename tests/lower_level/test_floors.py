@@ -63,7 +63,7 @@ def test_no_floor_is_ever_above_the_charge(name, ranges):
 
 
 @pytest.mark.parametrize("reimburse", [0, 1])
-@pytest.mark.parametrize(("name", "least"), list(zip(NAMES, (0.97, 0.9, 0.6), strict=True)))
+@pytest.mark.parametrize(("name", "least"), list(zip(NAMES, (0.97, 0.95, 0.6), strict=True)))
 def test_the_load_floor_is_close_to_the_charge_on_generated_data(name, least, reimburse):
     instance, rng = generate(20, 1000, p=10, stochastic=True, products=("a", "b")), np.random.default_rng(1)
     shares = {k: instance.customers[f"demand:{k}"] / instance.customers["demand"] for k in "ab"}

@@ -1,3 +1,4 @@
+import numba
 import numpy as np
 import pytest
 from lower_level.draws import (
@@ -11,6 +12,8 @@ from lower_level.draws import (
 from scipy import optimize
 
 from bwlp_core import InputError, solve
+from bwlp_plugins.lower_level._multi_product.record import PRODUCT
+from bwlp_plugins.lower_level._multi_product.safeguard import keep_promise
 
 SHARED = {"handling_cost": 2, "order_cost": 500, "holding_cost": 20, "volume": 1, "storage_capacity": 300}
 
@@ -110,6 +113,18 @@ def test_the_policies_fit_even_when_the_search_is_cut_off(ranges):
         largest = max(details[f"order_quantity:{k}"] for k in range(34))  # stock is Q − B, rounded
         assert details["storage_used"] <= storage[site] * (1 + 1e-9) + 1e-13 * largest
         assert np.isfinite([details[f"inventory_cost:{k}"] for k in range(34)]).all()
+
+
+def test_stocks_that_no_rent_explains_are_replaced():
+    """The floor relies on it. Two like products would take 100 each of a storage of 100."""
+    products = np.zeros(2, PRODUCT).view(np.recarray)
+    products.ordering, products.holding, products.share = 5000, 1, 0.01
+    products.alone = products.quantity = 100
+    checked = numba.njit(lambda products: keep_promise(products))
+    for best in ([50, 50], [90, 10]):
+        products.best = best
+        checked(products)
+        assert products.best == pytest.approx([50, 50])
 
 
 def test_many_products_that_are_not_convex_are_asked_through_python_for_the_time_limit():

@@ -54,9 +54,11 @@ class MultiProduct(LowerLevelSolver):
 
     def load_floor(self, instance: Instance, reimburse: float = 0.0) -> LoadFloor:
         from bwlp_plugins.lower_level._lagrange.floor import exact_floor
+        from bwlp_plugins.lower_level._multi_product.saving import saving_term
 
-        floors = Floors(products_of(instance), product_amounts(instance, "demand"), reimburse)
-        return LoadFloor([None, *(exact_floor(data, reimburse) for data in floors.term_data())], floors.otherwise())
+        products, demands = products_of(instance), product_amounts(instance, "demand")
+        alone = [exact_floor(products.one(k), reimburse) for k in range(demands.shape[1])]
+        return LoadFloor([saving_term(products, demands), *alone])
 
     def charge_kernel(self, instance: Instance, reimburse: float = 0.0) -> ChargeKernel | None:
         from bwlp_plugins.lower_level._multi_product.policy import charges_address

@@ -1,8 +1,8 @@
-"""Lower bounds on the charge Σ (o·Q + ρ·λ) of several products. Arrays have shape (sites, products).
+"""Floors on the charge Σ (o·Q + ρ·λ) of several products, in their total demand. Arrays are (sites, products).
 
-With storage to spare, each product answers as if it were alone, so its own floor is a term of the load floor. Its Q is
-at least EOQ = √(e·D) with e = 2·A/h, and its cost is at least a multiple of √D too. The sum of such roots is the root
-of the total demand times a concave function of the product mix, which is least at some customer's mix.
+With storage to spare, each product answers as if it were alone. Its Q is at least EOQ = √(e·D) with e = 2·A/h, and
+its cost is at least a multiple of √D too. The sum of such roots is the root of the total demand times a concave
+function of the product mix, which is least at some customer's mix.
 
 With storage full, the stocks S ≤ min(Q, EOQ) have Σ v·S ≥ room, where v is the volume. For any price μ of storage,
 
@@ -12,15 +12,13 @@ and the sum is bounded by the Cauchy–Schwarz inequality, or by the most of eac
 As μ grows, the same shows how much demand it takes to fill the storage.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from bwlp_core import ChargeFloor, TiltedFloor
-from bwlp_plugins._arrays import Array, Floats
-from bwlp_plugins.lower_level._columns import Inventory
+from bwlp_plugins._arrays import Floats
 from bwlp_plugins.lower_level._mixes import most_beside
 from bwlp_plugins.lower_level._multi_product.products import Products
 
@@ -28,7 +26,6 @@ _BELOW = 1 - 1e-6  # for rounding, and for the precision of the order quantities
 _SHARES = np.geomspace(1e-4, 1 + 1e-6, 120)  # of the total demand, where the storage may start to fill
 _STEPS = np.array([0, 0.02, 0.05, 0.09, 0.15, 0.25, 0.45, 1])  # from there to the total, on a logarithmic scale
 _PRICES = (_BELOW, 1.2, 1.5, 2, 4)  # as multiples of a product's o/v
-_MINOR_HANDLING = 0.05  # as a share of the reimbursed cost
 
 
 @dataclass
@@ -51,27 +48,6 @@ class Floors:
         full = full._replace(low=np.maximum(full.low, _BELOW * meets_at))
         both = TiltedFloor(*(np.hstack(parts) for parts in zip(spare, full, strict=True)))
         return both if self.reimburse else ChargeFloor(both.low, both.high, both.offset**2, both.linear, both.quadratic)
-
-    def term_data(self) -> Iterator[Inventory]:
-        """Each product's columns for its terms, with unlimited storage. An h of 0 then leaves it no charge."""
-        for product in range(self.demands.shape[1]):
-            data = self.products.one(product)
-            is_held = data.holding_cost > 0
-            yield data._replace(
-                handling_cost=np.where(self._only_cost_counts, 0.0, data.handling_cost),
-                order_cost=np.where(is_held, data.order_cost, 0.0),
-                storage_capacity=np.full(len(is_held), np.inf),
-            )
-
-    def otherwise(self) -> TiltedFloor:
-        full = self._when_full()
-        return full._replace(low=np.where(self._only_cost_counts[:, None], np.inf, full.low))
-
-    @cached_property
-    def _only_cost_counts(self) -> Array:
-        """Where handling is minor. Full storage only raises costs, so terms without handling hold for every load."""
-        handling, cost = self._root_rates
-        return np.asarray((handling <= _MINOR_HANDLING * cost).all(axis=1) & cost.any(axis=1))
 
     @cached_property
     def _eoq_slope(self) -> Floats:

@@ -9,6 +9,7 @@ from bwlp_plugins._jit import allocating_charge_function, allocating_kernel, hel
 from bwlp_plugins.lower_level._lagrange.policy import best_policy
 from bwlp_plugins.lower_level._multi_product.record import BRANCH, MOST_WAITING, PRODUCT
 from bwlp_plugins.lower_level._multi_product.response import mark_stretches, set_costs, take_stock
+from bwlp_plugins.lower_level._multi_product.safeguard import keep_promise
 from bwlp_plugins.lower_level._multi_product.sharing import TOLERANCE, share_storage
 from bwlp_plugins.lower_level._rows import SITE_WIDTH, charge_of, site_at
 
@@ -30,6 +31,7 @@ def _choose_policies(
         for product in products:
             mark_stretches(product)
         share_storage(products, waiting, used)
+        keep_promise(products)
         for product in products:
             if product.share > 0.0:
                 take_stock(product)

@@ -4,8 +4,7 @@ A rent on storage, the Lagrange multiplier, settles it when the products' answer
 storage exactly. Where an f is not convex, its answer can jump across the point that would. The rent then
 gives only a lower bound, and branching on that product's stock closes the gap.
 
-The search is cut off after a fixed amount of work. Its answer fills the storage exactly even then, and that
-is all that the floors rely on.
+The search is cut off after a fixed amount of work. Its answer fills the storage exactly even then.
 """
 
 import math

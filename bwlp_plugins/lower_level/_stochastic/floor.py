@@ -19,7 +19,7 @@ from bwlp_plugins.lower_level._mixes import least_beside, most_beside
 from bwlp_plugins.lower_level._polylines import polyline_floor
 
 _MARGIN = 1e-6  # for rounding, and for the precision of the order quantities
-_TOLERANCE = 1e-3  # the share of the charge that may be given up for fewer pieces
+_TOLERANCE = 2e-3  # the share of the charge that may be given up for fewer pieces
 _MOST_CELLS = 400_000  # for all sites together, which takes about half a second
 _CELLS_PER_SITE = (40, 5000)
 _USUAL_SHARES = (1 / 40, 1 / 3)  # of the total demand, that a warehouse serves; the grid is finer there

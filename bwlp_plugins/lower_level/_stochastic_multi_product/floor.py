@@ -1,5 +1,6 @@
-"""What uncertain demand changes in the floors of several products: the room that their stocks must fill.
+"""The floors of several products under uncertain demand.
 
+With storage to spare, each product has the terms of `stochastic`. Otherwise the stocks must fill some room.
 Let e(x) = G(x) − h·x, and E its integral from z·σ upwards. The backlog limit allows a window that starts at z·σ,
 and the best of those costs at most h·z·σ + √(2·h·(A·D + E)). As h·b ≤ G(b) ≤ λ, a product alone has
 
@@ -10,14 +11,20 @@ storage lowers both of its ends. So S = b − m is at most both Q and EOQ, as a 
 full warehouse has Σ v·S ≥ cap − z·√(Σ v²·σ² + s²) − Σ v·m.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import NormalDist
 
 import numpy as np
 
-from bwlp_plugins._arrays import Floats
+from bwlp_core import TiltedFloor
+from bwlp_plugins._arrays import Array, Floats
+from bwlp_plugins.lower_level._columns import Inventory
 from bwlp_plugins.lower_level._mixes import most_beside
 from bwlp_plugins.lower_level._multi_product.floor import Floors
+
+_MINOR_HANDLING = 0.05  # as a share of the reimbursed cost
 
 
 @dataclass
@@ -26,6 +33,27 @@ class UncertainFloors(Floors):
     """Shape (customers, products)."""
     risk: Floats
     """Shape (sites, products, 3): L, z and s."""
+
+    def term_data(self) -> Iterator[Inventory]:
+        """Each product's columns for its terms, with unlimited storage. An h of 0 then leaves it no charge."""
+        for product in range(self.demands.shape[1]):
+            data = self.products.one(product)
+            is_held = data.holding_cost > 0
+            yield data._replace(
+                handling_cost=np.where(self._only_cost_counts, 0.0, data.handling_cost),
+                order_cost=np.where(is_held, data.order_cost, 0.0),
+                storage_capacity=np.full(len(is_held), np.inf),
+            )
+
+    def otherwise(self) -> TiltedFloor:
+        full = self._when_full()
+        return full._replace(low=np.where(self._only_cost_counts[:, None], np.inf, full.low))
+
+    @cached_property
+    def _only_cost_counts(self) -> Array:
+        """Where handling is minor. Full storage only raises costs, so terms without handling hold for every load."""
+        handling, cost = self._root_rates
+        return np.asarray((handling <= _MINOR_HANDLING * cost).all(axis=1) & cost.any(axis=1))
 
     def room(self, totals: Floats) -> Floats:
         lead_time, quantile, storage_std = self.risk.transpose(2, 0, 1)[..., None]
