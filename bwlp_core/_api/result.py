@@ -180,6 +180,8 @@ class Result(Deferring, Document):
     @model_validator(mode="after")
     def _check_agreement(self) -> Self:
         """What reads a result may rely on its parts naming the same sites and customers."""
+        if self._make_the_rest:
+            return self
         sites = [warehouse.site for warehouse in self.warehouses]
         if not sites or sites != self.open_sites:
             raise ValueError("open_sites and warehouses must list the same sites, at least one")

@@ -30,6 +30,7 @@ from bwlp_core._engine.overtime import checking
 from bwlp_core._engine.side_search import narrowed, share_of_the_rest, side_search, time_is_up
 
 Sites = tuple[int, ...]
+_SHARE_WITHOUT_PROOF = 0.1  # of the time that is left, for one region: breadth then counts for more than depth
 
 
 class _Region(NamedTuple):
@@ -59,7 +60,8 @@ class RunnersUp:
     def __init__(self, job: Job, count: int, bounds: Sequence[Bound]) -> None:
         self._job, self._count, self._bounds = job, count, bounds
         self._costs: dict[Sites, float] = {}
-        self._queue: list[tuple[float, int, _Region]] = []
+        self._queue: list[tuple[float, int, _Region | Iterator[_Region]]] = []
+        """Searched regions by their best cost, and the unsearched parts of listed ones by the least that they can."""
         self._order = itertools.count()
         self._proved = job.ledger.proved
 
@@ -70,18 +72,18 @@ class RunnersUp:
         self._push(best.cost, _Region(*kept, scenario.sizes, self._remember(best)))
         listed = 0
         while self._queue:
-            least_cost, _, region = heapq.heappop(self._queue)
-            if region.best is not None and (listed := listed + 1) == self._count:
+            least_cost, _, entry = heapq.heappop(self._queue)
+            if isinstance(entry, _Region) and (listed := listed + 1) == self._count:
                 break
             if time_is_up(self._job.ledger):
                 self._proved = False
                 break
-            if region.best is None:
-                self._search_region(region)
-            else:
-                self._price_neighbours(np.array(region.best))
-                for part in region.parts():
-                    self._push(least_cost, part)
+            if isinstance(entry, _Region):
+                self._price_neighbours(np.array(entry.best))
+                self._push(least_cost, entry.parts())
+            elif part := next(entry, None):
+                self._push(least_cost, entry)
+                self._search_region(part)
         return self._record()
 
     @property
@@ -89,8 +91,8 @@ class RunnersUp:
         """No set that costs more belongs on the list."""
         return math.inf if len(self._costs) < self._count else heapq.nsmallest(self._count, self._costs.values())[-1]
 
-    def _push(self, least_cost: float, region: _Region) -> None:
-        heapq.heappush(self._queue, (least_cost, next(self._order), region))
+    def _push(self, least_cost: float, entry: _Region | Iterator[_Region]) -> None:
+        heapq.heappush(self._queue, (least_cost, next(self._order), entry))
 
     def _remember(self, network: Network) -> Sites:
         sites = tuple(network.sites.tolist())
@@ -113,7 +115,7 @@ class RunnersUp:
             job.ledger,
             seed=job.seed,
             bounds=self._bounds if self._proved else (),
-            deadline=share_of_the_rest(job.ledger, 1 / (2 if self._proved else 2 + len(self._queue))),
+            deadline=share_of_the_rest(job.ledger, 0.5 if self._proved else _SHARE_WITHOUT_PROOF),
             cutoff=cutoff,
             start=None if start is None else np.array(start),
         )

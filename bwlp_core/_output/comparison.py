@@ -80,7 +80,9 @@ class Comparison:
         for (label, result), links in zip(self._others, self.links[1:], strict=True):
             both = f"{self.labels[0]} and {label}"
             if result.instance.sha256 != first.instance.sha256:
-                found.append(f"The data of {both} differ, so the change is not the network's doing alone.")
+                limits = [_max_distance(each) for each in (first, result)]
+                known = f", at least in the maximum distance ({' and '.join(limits)})" * (limits[0] != limits[1])
+                found.append(f"The data of {both} differ{known}, so the change may not come from the network alone.")
             if links.names and self.links[0].names and (odd := set(links.names) ^ set(self.links[0].names)):
                 found.append(f"Moves leave out {counted(len(odd), 'customer')} that only one of {both} has.")
             found += [
@@ -181,6 +183,11 @@ class Comparison:
     @property
     def _others(self) -> list[tuple[str, Result]]:
         return list(zip(self.labels, self.results, strict=True))[1:]
+
+
+def _max_distance(result: Result) -> str:
+    limit = result.service.max_distance if result.service else None
+    return "none" if limit is None else wording.number(limit)
 
 
 def _terms(result: Result) -> dict[str, Any]:

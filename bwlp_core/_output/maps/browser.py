@@ -15,6 +15,7 @@ from bwlp_core._output.safe import printable
 
 _SIZE = 200_000  # the longer side of the frame, in the whole numbers that stand for coordinates
 _LONGEST_NAME = 60
+_BYTES_OF_NAMES = 4_500_000  # beyond which customers' names are cut shorter, to keep the page small
 
 
 class _Grid:
@@ -31,12 +32,17 @@ class _Grid:
         numbers: list[int] = np.rint(offsets * [self.scale, -self.scale]).astype(np.int64).ravel().tolist()
         return numbers
 
+    def steps(self, points: Floats) -> list[int]:
+        """The first point, and then the step to each next one, which has fewer digits."""
+        numbers: list[int] = np.diff(np.reshape(self.flat(points), (-1, 2)), axis=0, prepend=0).ravel().tolist()
+        return numbers
+
 
 def map_data(scenes: Sequence[Scene]) -> Markup:
     """JSON for a script element. The scenes share a frame, and their customers too if those are the same."""
     frame = scenes[0].frame
     grid, plane = _Grid(frame), frame.plane
-    rings = land(plane, grid.centre - 2 * grid.span, grid.centre + 2 * grid.span, detail=grid.span / 2500)
+    rings = land(plane, grid.centre - 1.3 * grid.span, grid.centre + 1.3 * grid.span, detail=grid.span / 2500)
     crowds: list[dict[str, Any]] = []
     maps = []
     for scene in scenes:
@@ -46,7 +52,7 @@ def map_data(scenes: Sequence[Scene]) -> Markup:
     data = {
         "size": np.maximum((frame.high - frame.low) * grid.scale, _SIZE / 10).tolist(),
         "aroundTheEarth": None if plane.west is None else 360 * plane.squeeze * grid.scale,
-        "land": None if rings is None else [grid.flat(ring) for ring in rings],
+        "land": None if rings is None else [grid.steps(ring) for ring in rings],
         "colours": {name.lower(): getattr(palette, name) for name in ("INK", "GREY", "SEA", "LAND", "BORDER")},
         "mostLines": MOST_LINES,
         "crowds": crowds,
@@ -58,7 +64,11 @@ def map_data(scenes: Sequence[Scene]) -> Markup:
 def _crowd(scene: Scene, grid: _Grid) -> dict[str, Any]:
     links = scene.links
     demand = np.bincount(links.customer, links.demand)
-    return {"names": list(map(_name, links.names)), "places": grid.flat(scene.customers), "demand": _short(demand)}
+    names = list(map(_name, links.names))
+    if (size := len("".join(names).encode())) > _BYTES_OF_NAMES:
+        longest = max(12, sum(map(len, names)) * _BYTES_OF_NAMES // (size * len(names)) - 2)
+        names = [_name(name, longest) for name in names]
+    return {"names": names, "places": grid.flat(scene.customers), "demand": _short(demand)}
 
 
 def _network(scene: Scene, grid: _Grid) -> dict[str, Any]:
@@ -86,9 +96,10 @@ def _named(places: dict[str, Floats], grid: _Grid) -> dict[str, Any]:
     return {"names": list(map(_name, places)), "places": grid.flat(list(places.values()))}
 
 
-def _name(text: str) -> str:
+def _name(text: str, longest: int = _LONGEST_NAME) -> str:
+    """A long one loses its middle, since ids often differ only at the end."""
     name = printable(text)
-    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+    return name if len(name) <= longest else f"{name[: longest // 2]}…{name[1 - longest // 2 :]}"
 
 
 def _short(values: np.ndarray, digits: int = 4) -> list[float]:

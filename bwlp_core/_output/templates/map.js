@@ -21,7 +21,7 @@ function drawAll() {
 
 function change(changes) {
   Object.assign(view, changes);
-  const room = maps[0].painter.data.size.map(side => view.zoom > 1 ? side / 2 : 0);
+  const room = maps[0].painter.data.size.map(side => side / 2 * (1 - 1 / view.zoom ** 2));
   view.x = Math.max(-room[0], Math.min(room[0], view.x));
   view.y = Math.max(-room[1], Math.min(room[1], view.y));
   for (const map of maps) map.painter.look(view);
@@ -221,6 +221,9 @@ class LiveMap {
 }
 
 const mapData = JSON.parse(document.getElementById("map-data").textContent);
+for (const ring of mapData.land ?? []) {
+  for (let index = 2; index < ring.length; index++) ring[index] += ring[index - 2];  // from steps to places
+}
 document.querySelectorAll(".map").forEach((holder, index) => maps.push(new LiveMap(holder, mapData, mapData.maps[index])));
 for (const row of document.querySelectorAll("tr[data-warehouse]")) {
   row.onclick = () => maps[0].pick(Number(row.dataset.warehouse));
