@@ -15,14 +15,18 @@ from bwlp_core._api.columns import CLAIMABLE_COLUMNS, base_name
 from bwlp_core._api.counts import Count, checked_count
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.geometry import beyond, distance_matrix, paired_distances, shared_axes
+from bwlp_core._api.labels.alignment import Aligned, OwnIds
+from bwlp_core._api.messages import listed
 from bwlp_core._api.supply import Supplier, Supply
 
 
 class Instance:
     """Validated, immutable data: candidate sites, customers and the cost of each pair.
 
+    DataFrames and Series are matched by their labels, which become the ids. What has none is paired by position.
+
     Args:
-        costs: The cost of serving all of a customer's demand, one row per site. `inf` forbids a pair.
+        costs: The cost of serving all of a customer's demand, one row per site. `inf` or a mask forbids a pair.
             Leave it out to use rate × demand × distance, from `x`, `y` or `lat`, `lon` columns.
         sites: Numeric columns by name, each an array or one value for all. `fixed_cost` defaults to 0.
             In a capacity and in `max_backorders`, `inf` means no limit. Unknown columns are kept.
@@ -84,19 +88,23 @@ class Instance:
     ) -> None:
         if costs is not None and rate is not None:
             raise InputError("give either costs or a rate for distances, not both")
-        site_columns, customer_columns = validation.columns("sites", sites), validation.columns("customers", customers)
-        given = {"costs": costs, "distances": distances}
-        matrices = {key: validation.numbers(key, matrix) for key, matrix in given.items() if matrix is not None}
+        aligned = Aligned(
+            {key: matrix for key, matrix in (("costs", costs), ("distances", distances)) if matrix is not None},
+            {"sites": sites, "customers": customers},
+            {"sites": site_ids, "customers": customer_ids},
+        )
+        site_columns, customer_columns = map(validation.columns, aligned.columns.values())
+        matrices = validation.columns(aligned.matrices)
         n_sites, n_customers = validation.shape(matrices, site_columns, customer_columns)
         validation.add_default_columns(site_columns, customer_columns)
         self.__dict__.update(
             name=str(name),
-            notes=tuple(notes),
-            warnings=tuple(warnings),
+            notes=validation.sentences(notes) + tuple(aligned.notes),
+            warnings=validation.sentences(warnings) + tuple(aligned.warnings),
             p=None if p is None else checked_count(p, n_sites),
             rate=None if costs is not None else validation.amount("rate", 1 if rate is None else rate),
-            site_ids=validation.ids("site", site_ids, n_sites),
-            customer_ids=validation.ids("customer", customer_ids, n_customers),
+            site_ids=validation.ids("site", aligned.ids["sites"], n_sites),
+            customer_ids=validation.ids("customer", aligned.ids["customers"], n_customers),
             sites=validation.table("site", site_columns, n_sites),
             customers=validation.table("customer", customer_columns, n_customers),
             max_distance=None if max_distance is None else validation.amount("the maximum distance", max_distance),
@@ -151,11 +159,15 @@ class Instance:
 
     def replace(self, **changes: Any) -> "Instance":
         """Return a copy in which the given constructor arguments differ."""
+        if unknown := changes.keys() - self._arguments().keys():
+            raise InputError(f"replace takes the arguments of Instance, such as sites= and p=, not {listed(unknown)}")
         if changes.keys() - {"p", "name", "notes", "warnings"}:
             return Instance(**(self._arguments() | self._outdated_by(changes) | changes))
         p, name, notes, warnings = (changes.get(key, getattr(self, key)) for key in ("p", "name", "notes", "warnings"))
         count = None if p is None else checked_count(p, self.n_sites)
-        return self._twin(p=count, name=str(name), notes=tuple(notes), warnings=tuple(warnings))
+        return self._twin(
+            p=count, name=str(name), notes=validation.sentences(notes), warnings=validation.sentences(warnings)
+        )
 
     def to_json(self) -> str:
         """The text of an instance file."""
@@ -228,8 +240,10 @@ class Instance:
         return twin
 
     def _arguments(self) -> dict[str, Any]:
-        same = ("p", "site_ids", "customer_ids", "rate", "name", "notes", "warnings", "max_distance", "detour")
+        same = ("p", "rate", "name", "notes", "warnings", "max_distance", "detour")
         return {key: getattr(self, key) for key in same} | {
+            "site_ids": OwnIds(self.site_ids),
+            "customer_ids": OwnIds(self.customer_ids),
             "costs": self._cost_table,
             "distances": self._distance_table,
             "sites": dict(self.sites),

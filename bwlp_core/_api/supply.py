@@ -39,7 +39,7 @@ class Supply(NamedTuple):
             raise InputError(
                 f'suppliers takes the columns "id", {listed(SUPPLIER_COLUMNS)}, as in {{"x": [0], "y": [5]}}'
             )
-        columns = validation.columns("suppliers", given)
+        columns = validation.columns(given)
         count = max(values.size for values in columns.values())
         ids, table = validation.ids("supplier", names, count), validation.table("supplier", columns, count)
         ranged = {"supply_cost" if key == "price" else key: values for key, values in table.items()}

@@ -9,7 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bwlp_core._api.arrays import Floats
-from bwlp_core._api.columns import LARGEST_VALUE, base_name, has_inventory_columns, invalid_values, why_invalid
+from bwlp_core._api.columns import (
+    LARGEST_VALUE,
+    LIMIT_COLUMNS,
+    base_name,
+    has_inventory_columns,
+    invalid_values,
+    why_invalid,
+)
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.geometry import shared_axes
 from bwlp_core._api.size import check_size
@@ -31,6 +38,7 @@ def amount(name: str, given: Any, *, least: float = 0.0) -> float:
 def numbers(column: str, values: ArrayLike) -> Floats:
     """A read-only float array. One that is so already is shared, which spares a copy of a large matrix."""
     try:
+        values = _unmasked(column, values)
         frozen = isinstance(values, np.ndarray) and not values.flags.writeable and values.flags.owndata
         array = np.array(values, dtype=np.float64, order="C", copy=None if frozen else True)
     except (TypeError, ValueError, OverflowError) as error:
@@ -39,8 +47,23 @@ def numbers(column: str, values: ArrayLike) -> Floats:
     return array
 
 
-def columns(role: str, given: Mapping[str, ArrayLike] | None) -> dict[str, Floats]:
-    return {key: numbers(key, value) for key, value in dict({} if given is None else given).items()}
+def columns(given: Mapping[str, ArrayLike]) -> dict[str, Floats]:
+    return {key: numbers(key, value) for key, value in given.items()}
+
+
+def sentences(given: Iterable[str] | None) -> tuple[str, ...]:
+    if not isinstance(given, Iterable | None):
+        raise InputError(f"notes and warnings are lists of sentences, not {given!r}")
+    return (given,) if isinstance(given, str) else tuple(given or ())
+
+
+def _unmasked(column: str, values: Any) -> Any:
+    """A masked pair is forbidden and a masked limit is none. Any other masked value is not a number."""
+    rows = values if isinstance(values, list | tuple) else [values]
+    if not any(isinstance(row, np.ma.MaskedArray) for row in rows):
+        return values
+    gap = np.inf if base_name(column) in ("costs", "distances", *LIMIT_COLUMNS) else np.nan
+    return np.ma.array(values, dtype=np.float64).filled(gap)
 
 
 def shape(
@@ -110,5 +133,6 @@ def matrix_faults(name: str, matrix: Floats, site_ids: Sequence[str], customer_i
         return faults
     for site, values in zip(site_ids, matrix, strict=True):
         for row in np.flatnonzero(invalid_values("costs", values))[: _MOST_REPORTED - len(faults)]:
-            faults.append(f'{name}, site "{site}", customer "{customer_ids[row]}": {why_invalid("costs", values[row])}')
+            reason = why_invalid("costs", values[row]) + "; inf forbids a pair" * bool(np.isnan(values[row]))
+            faults.append(f'{name}, site "{site}", customer "{customer_ids[row]}": {reason}')
     return faults

@@ -12,13 +12,18 @@ from bwlp_core._api.instance import Instance
 from bwlp_core._api.instance_json import writer
 from bwlp_core._api.labels import headers
 from bwlp_core._api.remarks import lasting
+from bwlp_core._input.cells.bundles import table_files
 from bwlp_core._input.cells.grid import check_cells
-from bwlp_core._input.cells.sources import TABLE_SUFFIXES
 from bwlp_core._output.sheets import Rows, write_csv, write_xlsx
 
 
 def save(instance: Instance, path: str | os.PathLike[str]) -> None:
     """Write a .json file, an .xlsx workbook or, for a path with no extension, a folder of CSV files."""
+    if not isinstance(instance, Instance) or not isinstance(path, str | os.PathLike):
+        raise InputError(
+            f'save takes an Instance and a path, as in save(instance, "data.xlsx"), not {type(instance).__name__} and '
+            f"{type(path).__name__}. A result has its own method save, and instance.to_json() gives text"
+        )
     suffix = "" if os.path.isdir(path) else Path(path).suffix.lower()
     if suffix == ".json":
         write_atomically(path, instance.to_json())
@@ -55,8 +60,7 @@ def _write_folder(folder: Path, tables: Mapping[str, Rows]) -> None:
     files = {folder / f"{role}.csv": rows for role, rows in tables.items()}
     with writing_to(folder):
         folder.mkdir(parents=True, exist_ok=True)
-        present = [file for file in folder.iterdir() if file.suffix.lower() in TABLE_SUFFIXES]
-    for file in present:
+    for file in table_files(folder):
         if headers.table_meaning(file.stem) and file not in files:
             raise InputError(f"{file} would be read as part of the saved instance; move it, or choose another folder")
     for file, rows in files.items():

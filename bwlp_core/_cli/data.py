@@ -38,13 +38,12 @@ def check(
     from bwlp_core._api.lower_level import LowerLevelSolver
     from bwlp_core._api.scenario import Scenario
     from bwlp_core._engine.settings import build
-    from bwlp_core._input.joining.assembly import assemble
 
     follower = build(registry(ctx).get(LowerLevelSolver, lower_level), {})
     with stdout_to_stderr():
-        instance, problems, notes = assemble(**inputs.arguments(), registry=registry(ctx))
-    for note in dict.fromkeys([*(instance.notes if instance else ()), *notes]):
-        print(printable(note))
+        instance, problems, notes, warnings = inputs.read(registry(ctx))
+    for line in [*notes, *(f"Warning: {warning}" for warning in warnings)]:
+        print(printable(line))
     if instance is None:
         raise _all_of(problems)
     try:
@@ -60,7 +59,8 @@ def check(
         raise _all_of(problems)
     if not scenario.has_inventory:
         print("There are no inventory columns, so this is a plain location problem.")
-    print(f"No problems found in {_summary(instance)}." + " A run will need -p N or -p auto." * (instance.p is None))
+    verdict = f"No errors, but {counted(len(warnings), 'warning')}," if warnings else "No problems found"
+    print(f"{verdict} in {_summary(instance)}." + " A run will need -p N or -p auto." * (instance.p is None))
 
 
 @with_option_groups
@@ -77,6 +77,8 @@ def convert(
         instance = inputs.load(registry(ctx))
     for note in instance.notes:
         say(printable(note))
+    for warning in instance.warnings:
+        say(printable(warning), "Warning")
     _write(instance, target or output)
 
 

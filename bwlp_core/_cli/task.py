@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import typer
@@ -10,7 +9,6 @@ import typer
 from bwlp_core._api.errors import InfeasibleError, PluginError
 from bwlp_core._api.geometry import shared_axes
 from bwlp_core._api.instance import Instance
-from bwlp_core._api.labels.headers import table_meaning
 from bwlp_core._api.result import Result
 from bwlp_core._api.sweep import Sweep
 from bwlp_core._cli import context, delivery
@@ -29,7 +27,7 @@ def carry_out(
 ) -> None:
     """Check, read, solve and deliver. What a failing plugin leaves is delivered too."""
     shared = ctx.ensure_object(context.Globals)
-    delivery.check_destinations(output, [*_input_files(inputs), *shared.plugin_files, *filter(None, [model.config])])
+    delivery.check_destinations(output, [*inputs.files(), *shared.plugin_files, *filter(None, [model.config])])
     failure = None
     with context.stdout_to_stderr(), Display(label).showing() as display:
         arguments = model.arguments() | {"registry": context.registry(ctx)}
@@ -54,13 +52,6 @@ def carry_out(
         raise typer.Exit(context.INTERRUPTED)
     if isinstance(answer, Sweep) and answer.best is None:
         raise InfeasibleError("no feasible network was found for any p")
-
-
-def _input_files(inputs: InputOptions) -> list[Path]:
-    paths = [value for value in vars(inputs).values() if isinstance(value, Path)]
-    workbooks = [Path(str(path).rpartition("#")[0]) for path in paths if "#" in str(path)]  # of FILE#SHEET
-    folders = [path for path in paths if path.is_dir()]
-    return paths + workbooks + [file for folder in folders for file in folder.iterdir() if table_meaning(file.stem)]
 
 
 def _with_reading(answer: Result | Sweep, seconds: float) -> Result | Sweep:

@@ -9,6 +9,7 @@ from bwlp_core._api.messages import listed, log
 from bwlp_core._api.plugin import title
 from bwlp_core._engine.registry import Registry
 from bwlp_core._engine.settings import build
+from bwlp_core._input.reading import option
 from bwlp_core._input.text import in_file
 
 
@@ -38,7 +39,8 @@ def unrecognised(source: Source, registry: Registry) -> InputError:
     formats = ", ".join(kind.name for kind in registry.all(Format))
     return InputError(
         f'{source.path}: no format recognises a file that starts with "{start}". If it is a table, give it with '
-        f"--sites, --customers, --costs or --distances; or force a format with --format ({formats})"
+        f"--sites, --customers, --costs or --distances; or force a format with --format ({formats}). For one list "
+        f"of places, in its place give {option('--customers', str(source.path))}"
     )
 
 

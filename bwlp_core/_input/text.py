@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.messages import did_you_mean, log
@@ -53,6 +54,32 @@ def read_bytes(path: str | os.PathLike[str], most: int = MOST_BYTES) -> bytes:
     return b"".join(blocks)
 
 
+def name_of(file: Any, otherwise: str) -> str:
+    """What to call a path or an open file."""
+    name = getattr(file, "name", None) if hasattr(file, "read") else file
+    return str(Path(os.fsdecode(name))) if isinstance(name, str | os.PathLike) else otherwise
+
+
+def read_any(file: Any, name: str) -> bytes:
+    """The content of a path or an open file."""
+    if not hasattr(file, "read"):
+        return read_bytes(name)
+    try:
+        content = file.read(MOST_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f'{name}: cannot read it: {error}. Pass its path, or open it with "rb"') from error
+    if not content:
+        raise InputError(f"{name}: the file is empty, or was read to its end; call seek(0) first")
+    if len(content) > MOST_BYTES:
+        raise InputError(f"{name}: the file is over the limit of {MOST_BYTES // 1_000_000:,} MB")
+    return content.encode(errors="replace") if isinstance(content, str) else bytes(content)
+
+
+def readable(text: str) -> str:
+    """Python keeps the bytes of a file name that is not UTF-8 as surrogates, which cannot be printed or saved."""
+    return re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) % 256]).decode("cp1252", "replace"), text)
+
+
 @contextmanager
 def in_file(name: object) -> Iterator[None]:
     """Put the file's name before each message of an InputError."""
@@ -79,7 +106,7 @@ def decode(content: bytes, encoding: str | None, note: Callable[[str], None]) ->
 def checked_encoding(encoding: str | None) -> str | None:
     try:
         b"text".decode(encoding or "utf-8", "replace")
-    except (LookupError, ValueError) as error:
+    except (LookupError, TypeError, ValueError) as error:
         raise InputError(f'there is no encoding "{encoding}"; --encoding takes names such as cp1252') from error
     return encoding
 
@@ -110,7 +137,7 @@ def _decoded(content: bytes, encoding: str) -> str:
 
 def _from_code_page(content: bytes, first_odd: int, note: Callable[[str], None]) -> str:
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", content[:2000])) > min(len(content), 2000) / 50:
-        raise InputError("this is neither text nor an xlsx workbook")
+        raise InputError("this is neither text nor a workbook")
     line = content.count(b"\n", 0, first_odd) + 1
     sample = b"\n".join(
         re.findall(rb"[A-Za-z ]{0,30}[\x80-\xff][ @-\xff]*", content[first_odd - min(30, first_odd) :][:_BLOCK])

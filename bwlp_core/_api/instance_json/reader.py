@@ -22,6 +22,8 @@ from bwlp_core._api.columns import (
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.instance_json import FORMAT, VERSION
+from bwlp_core._api.labels import doubts, headers
+from bwlp_core._api.messages import listed
 from bwlp_core._api.size import check_size
 from bwlp_core._api.supply import SUPPLIER_COLUMNS
 
@@ -31,6 +33,10 @@ _NUMBERS = ("rate", "max_distance", "detour", "inbound_rate")
 _KEYS = ("format", "version", "name", "notes", "p", "sites", "customers", "suppliers", "costs", "distances", *_NUMBERS)
 _COLUMNS = (*SITE_COLUMNS, *CUSTOMER_COLUMNS, *COORDINATES)
 _KNOWN = {"sites": _COLUMNS, "customers": set(_COLUMNS) - set(CLAIMABLE_COLUMNS), "suppliers": SUPPLIER_COLUMNS}
+_CAPACITIES = (
+    'If it is the most stock that a site can hold, call it "storage_capacity". If it is the most demand that a site '
+    'can serve, call it "throughput_capacity"'
+)
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 
 
@@ -55,6 +61,7 @@ def read_json(text: str) -> Instance:
             suppliers=reader.suppliers(),
             **reader.numbers(),
             notes=reader.notes,
+            warnings=reader.warnings,
         )
     except InputError as error:
         reader.problems += error.problems
@@ -116,6 +123,7 @@ class _Reader:
     def __init__(self, document: dict[str, Any]) -> None:
         self.document = document
         self.problems: list[str] = []
+        self.warnings: list[str] = []
         notes = document.get("notes") or []
         self.notes = [self.text("notes", note) for note in (notes if isinstance(notes, list) else [notes])]
         self.notes += [f'The key "{key}" is ignored.{_guess(key, _KEYS)}' for key in document if key not in _KEYS]
@@ -157,11 +165,7 @@ class _Reader:
                 places = (f'{key[:-1]} "{name}", {column}' for name in ids)
                 columns[column] = [self._cell(place, row, column) for place, row in zip(places, rows, strict=True)]
             elif key == "sites" and column == "capacity":
-                self._fault(
-                    '"capacity" may be storage or a limit on demand served. If it is the most stock that a site '
-                    'can hold, call it "storage_capacity". If it is the most demand that a site can serve, call it '
-                    '"throughput_capacity"'
-                )
+                self._fault(f'"capacity" may be storage or a limit on demand served. {_CAPACITIES}')
             elif count == len(rows) and all(_is_number(row[column]) for row in rows):
                 columns[column] = [row[column] for row in rows]
                 if guess := _guess(column, _COLUMNS):
@@ -173,6 +177,17 @@ class _Reader:
         needed, assumed = ("fixed_cost", 0) if key == "sites" else ("demand", 1)
         if key != "suppliers" and needed not in map(base_name, columns):
             self.notes.append(f"The {key} have no {needed}: it is taken as {assumed}.")
+            if others := [name for name in doubts.could_be(needed, columns) if headers.meaning(name) != needed]:
+                self.warnings.append(
+                    f"The {key} have no {needed}, so it is {assumed} for all, while {listed(others)} could be it. "
+                    f'Rename that key, or give each entry "{needed}": {assumed}.'
+                )
+        if key == "sites" and "throughput_capacity" not in columns:
+            self.warnings += [
+                f'"{name}" of the sites is not used. {_CAPACITIES}.'
+                for name in columns
+                if headers.meaning(name) == "capacity"
+            ]
         return ids, columns
 
     def matrix(self, key: str, site_ids: list[str], customer_ids: list[str]) -> Floats | None:

@@ -1,24 +1,27 @@
-"""The cells of a table, as text, and how they come out of a CSV file."""
+"""The cells of a table, as text."""
 
-import csv
-import io
 import re
 import unicodedata
-from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from itertools import islice
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from bwlp_core._api.errors import InputError
 from bwlp_core._output.safe import from_cell
 
 MOST_CELLS = 30_000_000
 ROWS_SEARCHED = 50  # for the header, and for the separator
-_SEPARATORS = "\t;|,"  # on a tie the comma loses, as it may be a decimal mark
+CELL_RANGE = re.compile(r"\$?([A-Za-z]{1,3})\$?([0-9]{0,9}):\$?([A-Za-z]{1,3})\$?([0-9]{0,9})")
 
 
 class SheetNumber(str):
     """A cell that a workbook stores as a number, whose point is therefore a decimal point."""
+
+    __slots__ = ()
+
+
+class Uncomputed(str):
+    """A formula whose result the workbook does not store."""
 
     __slots__ = ()
 
@@ -32,6 +35,12 @@ class Grid:
     """None for a sheet of a workbook."""
     rows: list[tuple[str, ...]] = field(default_factory=list)
     numbers: list[int] = field(default_factory=list)
+    address: str = ""
+    """How an option names the file or sheet; empty for data in memory."""
+    in_memory: bool = False
+    """The first row is surely the header, and rows without labels may be paired by position."""
+    has_index: bool = False
+    """The first column is a DataFrame's index."""
 
     def add(self, number: int, row: tuple[str, ...]) -> None:
         if any(row):
@@ -43,13 +52,26 @@ class Grid:
         if header + 1 == len(self.rows):
             raise InputError(f"{self.name}: there are no rows below the header in row {self.numbers[header]}")
         check_cells(self.name, len(self.rows) * len(self.rows[header]))
-        return Grid(self.name, self.separator, self.rows[header + 1 :], self.numbers[header + 1 :])
+        return replace(self, rows=self.rows[header + 1 :], numbers=self.numbers[header + 1 :])
+
+    def keep(self, rows: Iterable[int]) -> None:
+        kept = list(rows)
+        self.rows, self.numbers = [self.rows[n] for n in kept], [self.numbers[n] for n in kept]
+
+    def cut(self, columns: slice, first: int, last: float) -> "Grid":
+        """Some columns of the rows with these numbers."""
+        part = replace(self, rows=[], numbers=[])
+        for number, row in zip(self.numbers, self.rows, strict=True):
+            if first <= number <= last:
+                part.add(number, row[columns])
+        return part
 
     def column(self, position: int) -> list[str]:
         return [row[position] if position < len(row) else "" for row in self.rows]
 
     def place(self, row: int, header: str = "") -> str:
-        return f"{self.name}, row {self.numbers[row]}" + (f", {header}" if header else "")
+        where = "header" if self.numbers[row] < 0 else f"row {self.numbers[row]}"
+        return f"{self.name}, {where}" + (f", {header}" if header else "")
 
 
 def check_cells(name: str, count: int) -> None:
@@ -66,52 +88,22 @@ def as_id(cell: str) -> str:
     return from_cell(str(cell))
 
 
-def loose_id(name: str) -> str:
-    """What is left of an id after a spreadsheet took it for a number, or someone typed it in capitals."""
-    if re.fullmatch(r"[0-9]+(\.[0-9]*)?", name):
-        whole, _, fraction = name.partition(".")
-        return f"{whole.lstrip('0')}.{fraction.rstrip('0')}"
-    return name.casefold()
+def as_cell(value: Any) -> str:
+    """The text of a value in a workbook or a DataFrame."""
+    if type(value) is float and value - value == 0:
+        return SheetNumber(int(value) if value.is_integer() and -1e16 < value < 1e16 else value)
+    if type(value) is int:
+        return SheetNumber(value)
+    return "" if value is None or value != value else str(value).strip()
 
 
-def parse_csv(name: str, text: str) -> Grid:
-    if re.match(r'\s*(\{\s*"|<[?!a-zA-Z])', text):
-        raise InputError(f"{name}: a table must be CSV, TSV or xlsx, but this looks like JSON, XML or HTML")
-    declared = re.match(r'"?sep=([^"\n])"?.*', text)
-    separator = declared[1] if declared else max(_SEPARATORS, key=lambda sign: _regular_rows(text[:5_000_000], sign))
-    check_cells(name, text.count(separator) + text.count("\n"))
-    grid = Grid(name, separator)
-    reader = csv.reader(_lines(text, declared.end() if declared else 0), delimiter=separator, skipinitialspace=True)
-    number = 0
-    try:
-        for number, row in enumerate(reader, 1):
-            grid.add(number, tuple(map(str.strip, row)))
-    except csv.Error as error:
-        raise InputError(f"{name}, row {number + 1}: a cell is too long, or its quotation mark never closes") from error
-    if not grid.rows or grid.rows.pop() != (_END,):
-        raise InputError(f"{name}, row {number}: a quotation mark opens and never closes")
-    grid.numbers.pop()
-    if not grid.rows:
-        raise InputError(f"{name}: the file has no rows")
-    return grid
+def column_position(letters: str) -> int:
+    """
+    >>> column_position("A"), column_position("AB"), column_letters(27)
+    (0, 27, 'AB')
+    """
+    return sum(26**n * (ord(letter) - ord("A") + 1) for n, letter in enumerate(reversed(letters.upper()))) - 1
 
 
-_END = "end"  # a last row of our own, which an unclosed quotation mark would swallow
-
-
-def _lines(text: str, start: int) -> Iterator[str]:
-    while start < len(text):
-        end = text.find("\n", start) + 1 or len(text)
-        yield text[start:end]
-        start = end
-    yield _END
-
-
-def _regular_rows(head: str, separator: str) -> int:
-    """How many of the first rows this separator splits into the same number of cells, two or more."""
-    reader = csv.reader(io.StringIO(head), delimiter=separator, skipinitialspace=True)
-    try:
-        widths = Counter(len(row) for row in islice(reader, ROWS_SEARCHED) if any(row[1:]))
-    except csv.Error:
-        return 0
-    return max(widths.values(), default=0)
+def column_letters(position: int) -> str:
+    return (column_letters(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)

@@ -1,37 +1,34 @@
 """One reading of all the inputs, from files to an Instance and a list of problems."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bwlp_core._api.columns import CLAIMABLE_COLUMNS, base_name
-from bwlp_core._api.counts import parse_p
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.format import Format, Source
 from bwlp_core._api.instance import Instance
-from bwlp_core._api.labels import headers
-from bwlp_core._api.size import check_size
+from bwlp_core._api.labels import frames
+from bwlp_core._api.lower_level import LowerLevelSolver
+from bwlp_core._api.messages import listed
+from bwlp_core._api.problem import Problem
+from bwlp_core._api.remarks import Remark
 from bwlp_core._engine.registry import Registry, installed
 from bwlp_core._input import instance_file
-from bwlp_core._input.cells.grid import Grid, as_id
-from bwlp_core._input.cells.sources import Sources
-from bwlp_core._input.cells.workbook import is_workbook
-from bwlp_core._input.joining import matching
-from bwlp_core._input.joining.draft import Draft, Side, with_forbidden
-from bwlp_core._input.reading import TABLES, Reading
-from bwlp_core._input.tables.numbers import parse_one
-from bwlp_core._input.tables.pairs import Pairs, read_pairs
-from bwlp_core._input.tables.places import far_unless_swapped
-from bwlp_core._input.tables.table import read_table
-from bwlp_core._input.text import decode, in_file, read_bytes
+from bwlp_core._input.cells import bundles
+from bwlp_core._input.cells.grid import Grid
+from bwlp_core._input.cells.sources import Sources, several, split_address
+from bwlp_core._input.cells.workbook import Workbook, is_workbook
+from bwlp_core._input.joining.draft import Draft
+from bwlp_core._input.joining.forbidding import with_forbidden
+from bwlp_core._input.joining.settings import SETTINGS, check_defaults, read_settings
+from bwlp_core._input.joining.tabulation import Tabulation
+from bwlp_core._input.reading import TABLES, Reading, as_list, option
+from bwlp_core._input.tables import blocks, pairs
+from bwlp_core._input.text import decode, name_of, read_any, readable
 
-File = str | os.PathLike[str]
 EXAMPLE = Path(__file__).parents[1] / "mexico.json"
-_PAIR_ROLES = ("costs", "distances")
-
-_SETTINGS = ("p", "rate", "detour", "max_distance", "inbound_rate")
 
 
 class Outcome(NamedTuple):
@@ -39,11 +36,17 @@ class Outcome(NamedTuple):
     """With problems, either None or an instance in which 1 stands for each bad value: fit only for more checks."""
     problems: list[str]
     notes: list[str]
-    """What this reading used, ignored and assumed. The instance has only the notes of its own file."""
+    """The file's own notes, and what this reading used, ignored and assumed."""
+    warnings: list[str]
+
+    def instance_or_error(self) -> Instance:
+        if self.problems or self.instance is None:
+            raise InputError(*self.problems)
+        return self.instance.replace(notes=self.notes, warnings=self.warnings)
 
 
 def assemble(
-    path: File | None = None,
+    path: Any = None,
     *,
     forbid: Iterable[str | tuple[object, object]] = (),
     format: str | None = None,
@@ -51,200 +54,157 @@ def assemble(
     capacitated: bool = False,
     strict: bool = False,
     registry: Registry | None = None,
+    warnings: Iterable[str] = (),
     **choices: Any,
 ) -> Outcome:
-    """Takes the arguments of `load`."""
-    files = {role: file for role in TABLES if (file := choices.pop(role, None)) is not None}
-    options = {key: value for key in _SETTINGS if (value := choices.pop(key, None)) is not None}
+    """Takes the arguments of `load`, and any `warnings` about those arguments."""
+    given = {role: tables for role in TABLES if (tables := several(choices.pop(role, None)))}
+    options = {key: value for key in SETTINGS if (value := choices.pop(key, None)) is not None}
     if path is None and (format or rounding):
         raise InputError("--format and --rounding apply to an INSTANCE file, and there is none")
-    reading = Reading(**choices)
-    _check_defaults(reading)
-    assembly = _Assembly(reading)
-    if path is not None or not files.keys() - {"suppliers"}:
-        with assembly.step():
-            assembly.open_instance(
-                Path(EXAMPLE if path is None else path), format, rounding, capacitated, registry or installed()
-            )
-    else:
-        assembly.draft.settings["name"] = instance_file.name_from(
-            Path(files.get("customers") or next(iter(files.values())))
-        )
-    if "inbound_rate" not in assembly.draft.settings | options:
-        assembly.own_tables.pop("suppliers", None)
-    assembly.lay_tables(files)
+    if not isinstance(registry, Registry | None):
+        raise InputError(f"registry takes what discover() returns, not this {type(registry).__name__}")
+    frames.refuse_mixed_projections(*(table for tables in given.values() for table in tables))
+    assembly = _Assembly(registry or installed(), choices)
+    reading = assembly.reading
+    with assembly.step():
+        if path is not None or not given.keys() - {"suppliers"}:
+            assembly.open_instance(EXAMPLE if path is None else path, given, format, rounding, capacitated)
+        else:
+            assembly.name_after((given.get("customers") or next(iter(given.values())))[0])
+    assembly.lay_tables(given, options)
     instance = None
     if assembly.sound:
         reading.report_unused_options()
         with reading.collecting():
             instance = assembly.draft.finish(options, reading)
-            if pairs := [forbid] if isinstance(forbid, str) else list(forbid):
-                instance = with_forbidden(instance, pairs, reading)
+            if forbidden := as_list(forbid):
+                instance = with_forbidden(instance, forbidden, reading)
             if capacitated and "throughput_capacity" not in instance.sites:
                 reading.problems.append(
                     "--capacitated: the data states no capacities. Give one for all sites, as in "
                     "--default throughput_capacity=8000"
                 )
-    if strict and instance:
-        reading.problems += instance.warnings
-    return Outcome(instance, list(dict.fromkeys(reading.problems)), list(dict.fromkeys(reading.notes)))
+    doubts = _tidy([*warnings, *assembly.draft.warnings, *reading.warnings])
+    notes = dict.fromkeys([*assembly.draft.notes, *map(Remark, _tidy(reading.notes))])
+    return Outcome(instance, _tidy(reading.problems) + doubts * bool(strict), list(notes), [] if strict else doubts)
 
 
-def _check_defaults(reading: Reading) -> None:
-    for (table, column), value in reading.defaults.items():
-        if fault := parse_one(column, value, reading)[1]:
-            raise InputError(f"--default {column}: {fault}")
-        if column in (*headers.NAMING, "") or table in _PAIR_ROLES:
-            raise InputError(
-                f'--default fills a numeric column of sites or customers, such as storage_capacity, not "{column}"'
-            )
-        if (
-            table is None
-            and base_name(column) not in headers.MODEL_COLUMNS
-            and (meant := headers.misspelling_of(column))
-        ):
-            raise InputError(
-                f'--default {column}: did you mean "{meant}"? For a column of your own, write sites.{column} or '
-                f"customers.{column}"
-            )
+def _tidy(messages: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(map(readable, messages)))
 
 
-class _Assembly:
-    def __init__(self, reading: Reading) -> None:
-        self.reading = reading
-        self.sources = Sources(reading)
-        self.draft = Draft()
-        self.own_tables: dict[str, Grid] = {}
-        self.sound = True
-        """False once a whole file or table has failed. The others are still read, for their own faults."""
+class _Assembly(Tabulation):
+    """Finds the tables that the arguments name."""
 
-    @contextmanager
-    def step(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            self.reading.problems += error.problems
-            self.sound = self.reading.complete = False
+    def __init__(self, registry: Registry, choices: Mapping[str, Any]) -> None:
+        plugins: list[Any] = [*registry.all(LowerLevelSolver), *registry.all(Problem)]
+        claimed = [column for kind in plugins for column in (*kind.site_columns, *kind.customer_columns)]
+        super().__init__(Reading(**choices, claimed=claimed))
+        check_defaults(self.reading)
+        self._registry = registry
+        self._sources = Sources(self.reading)
+        self._members: list[bundles.Member] = []
+        self._own: dict[str, list[bundles.Member]] = {}
+        self._beside: dict[str, Grid] = {}
+        """Tables that share a sheet with one that is used."""
+        self._bundle = ("", "")
+        """The name of the instance's workbook or folder, and what its members are called."""
+
+    def name_after(self, file: Any) -> None:
+        name = split_address(name_of(file, "instance"))[0] if not hasattr(file, "iloc") else "instance"
+        self.draft.settings["name"] = readable(instance_file.name_from(Path(name)))
 
     def open_instance(
-        self, path: Path, forced: str | None, rounding: str | None, capacitated: bool, registry: Registry
+        self, file: Any, given: Mapping[str, Any], forced: str | None, rounding: str | None, capacitated: bool
     ) -> None:
-        kind = registry.get(Format, forced) if forced else None
-        if os.path.isdir(path) and not kind:
-            self.own_tables = self.sources.folder(path)
+        kind = self._registry.get(Format, str(forced)) if forced else None
+        if isinstance(file, Instance):
+            self.draft = Draft.of(file)
+            return
+        if hasattr(file, "iloc") or not (isinstance(file, str | os.PathLike) or hasattr(file, "read")):
+            raise InputError(
+                f"load takes a path or an open file first, not this {type(file).__name__}; pass a table by its role, "
+                "as in load(customers=table)"
+            )
+        name = name_of(file, "instance")
+        if not hasattr(file, "read") and os.path.isdir(name) and not kind:
+            self._members, self._bundle = bundles.files_of(Path(name), self._sources), (name, "file")
         else:
+            content = read_any(file, name)
             source = Source(
-                path, read_bytes(path), lambda raw: decode(raw, self.reading.encoding, self.reading.noter(path))
+                Path(name), content, lambda raw: decode(raw, self.reading.encoding, self.reading.noter(name))
             )
             source.format_given = kind is not None
-            kind = kind or instance_file.recognise(source, registry)
-            if kind:
+            if kind := kind or instance_file.recognise(source, self._registry):
                 self.draft = Draft.of(instance_file.read_instance(source, kind, rounding, capacitated))
-            elif is_workbook(source.content):
-                self.own_tables = self.sources.workbook(path, source.content)
+            elif is_workbook(content) and isinstance(book := self._sources.open(file, name, content), Workbook):
+                self._members, self._bundle = bundles.sheets_of(book, self._sources), (name, "sheet")
             else:
-                raise instance_file.unrecognised(source, registry)
+                raise instance_file.unrecognised(source, self._registry)
         if rounding and not kind:
-            raise InputError(f"--rounding does not apply to {path}, which holds tables")
+            raise InputError(f"--rounding does not apply to {name}, which holds tables")
         if self.draft.settings.get("name", "instance") == "instance":
-            self.draft.settings["name"] = instance_file.name_from(path)
-        if "settings" in self.own_tables:
-            self.reading.claimed = set(CLAIMABLE_COLUMNS)  # saved tables hold whatever their instance held
-            self._read_settings(self.own_tables.pop("settings"))
+            self.name_after(file)
+        if not kind:
+            self._own = bundles.by_role(*self._bundle, self._members, given, self.reading)
+        for member in self._own.pop("settings", ()):
+            for grid in member.use("settings"):
+                self.reading.is_saved = grid.rows[0][:2] == ("setting", "value")
+                read_settings(grid, self.draft, self.reading)
 
-    def lay_tables(self, files: Mapping[str, File]) -> None:
+    def lay_tables(self, given: Mapping[str, list[Any]], options: Mapping[str, Any]) -> None:
         """The instance's own tables come first, and then those of the options."""
-        tables = list(self.own_tables.items())
-        for role, file in files.items():
-            with self.step():
-                tables.append((role, self.sources.table(file, role)))
-        pairs, pair_role, every = None, "", {}
-        with self.step():
-            if found := [table for table in tables if table[0] in _PAIR_ROLES]:
-                chosen = {role: grid for role, grid in found if role in files or not files.keys() & _PAIR_ROLES}
-                every = {role: read_pairs(grid, role, self.reading) for role, grid in sorted(chosen.items())}
-                pair_role, pairs = next(iter(every.items()))
-        roles = {*files, *self.own_tables}
-        doubling = self.sound and "customers" in roles and "sites" not in roles and not self.draft.sites.ids
-        for side in (self.draft.sites, self.draft.customers, self.draft.suppliers):
-            for grid in (grid for role, grid in tables if role == side.role):
-                with self.step():
-                    self._lay(side, grid, pairs, doubling)
+        reading, settings = self.reading, self.draft.settings | dict(options)
+        if "inbound_rate" not in settings:
+            self._own.pop("suppliers", None)
+        own = {role: self._found(role, [member.use for member in members]) for role, members in self._own.items()}
+        laid_over = {
+            role: self._found(role, [partial(self._sources.tables, table) for table in tables])
+            for role, tables in given.items()
+        }
+        had_sites = bool(self.draft.sites.ids)
+        if not (had_sites or "sites" in own | laid_over) and any(each.table == "sites" for each in reading.conditions):
+            laid_over["sites"] = laid_over.get("customers") or own.get("customers", [])
+        roles = own.keys() | laid_over.keys()
+        has_values = self.draft.costs is not None or bool(roles & set(pairs.ROLES))
+        needs_lines = "suppliers" in roles or (
+            settings.keys() & {"max_distance", "detour"} and "distances" not in roles
+        )
+        reading.needs_coordinates = bool(needs_lines or not has_values)
+        reading.has_one_table = sum(map(len, [*own.values(), *laid_over.values()])) == 1
+        self.lay([own, laid_over])
+        if "sites" in self._beside and "sites" not in roles and not had_sites:
+            reading.warnings.append(
+                f"{self._beside['sites'].name}: there is a table of sites too, which is not used. Give "
+                f"{option('--sites', self._beside['sites'].address)}, or name the cells of the customers"
+            )
         if self.sound:
+            self._doubt_unused(roles | ({"sites", "customers"} if had_sites else set()))
+
+    def _found(self, role: str, finders: list[Callable[[str], list[Grid]]]) -> list[Grid]:
+        grids = []
+        for find in finders:
             with self.step():
-                self._join(pairs, pair_role, doubling)
-                if len(every) == 2:
-                    ids = self.draft.sites.ids, self.draft.customers.ids
-                    turned = matching.sites_down(every["distances"], *ids, self.reading)
-                    self.draft.distances = matching.aligned(turned, *ids, self.reading)
-                if tables:
-                    self._refuse_swapped_side()
+                for grid in find(role):
+                    suited, others = blocks.tables_for(grid, role, self.reading)
+                    grids += suited
+                    self._beside |= others
+        return grids
 
-    def _lay(self, side: Side, grid: Grid, pairs: Pairs | None, doubling: bool) -> None:
-        if side.role == "suppliers":
-            side.ids = []
-            side.lay(read_table(grid, ("suppliers",), None, self.reading), self.reading)
-            return
-        labels = set(side.ids) or (None if pairs is None else {*pairs.down.positions, *pairs.across.positions})
-        table = read_table(grid, ("sites", "customers") if doubling else (side.role,), labels, self.reading)
-        if "demand" in table.columns and side.role == "customers" and self.draft.costs is not None and pairs is None:
-            self.reading.notes.append("The instance's costs cover each customer's whole demand, and are not rescaled.")
-        side.lay(table, self.reading)
-
-    def _join(self, pairs: Pairs | None, pair_role: str, doubling: bool) -> None:
-        """Settle who the sites and the customers are, and put the pairs in their order."""
-        draft, reading = self.draft, self.reading
-        if pairs is not None:
-            pairs = matching.sites_down(pairs, draft.sites.ids, draft.customers.ids, reading)
-            draft.sites.ids = draft.sites.ids or matching.own_ids(pairs.down)
-            draft.customers.ids = draft.customers.ids or matching.own_ids(pairs.across)
-        if doubling:
-            draft.make_sites_of_customers()
-            which = "every customer is also a candidate site" if pairs is None else f"they are those in {pairs.name}"
-            reading.notes.append(f"There is no table of sites, so {which}.")
-        if not draft.customers.ids and not reading.problems:
-            raise InputError(
-                "there are sites but no customers: give --customers, or an INSTANCE to lay the sites over. "
-                "If each place is both, give the table as --customers alone"
-            )
-        check_size(len(draft.sites.ids), len(draft.customers.ids))
-        if pairs is not None:
-            matrix = matching.aligned(pairs, draft.sites.ids, draft.customers.ids, reading)
-            draft.costs, draft.distances = (matrix, draft.distances) if pair_role == "costs" else (None, matrix)
-            matrix.flags.writeable = False
-
-    def _refuse_swapped_side(self) -> None:
-        tables = self.draft.sites.columns, self.draft.customers.columns
-        asked = any(column in ("lat", "lon") for _, column in self.reading.columns)
-        if asked or not all({"lat", "lon"} <= table.keys() for table in tables):
-            return
-        if far_unless_swapped(*tables):
-            self.reading.problems.append(
-                "latitude and longitude look swapped in the sites or in the customers: the two lie far apart, and "
-                "would be together otherwise. Swap one table's, as in --column sites.lat=lon --column sites.lon=lat "
-                "(with its own headers), or confirm them with --column lat=lat"
-            )
-
-    def _read_settings(self, grid: Grid) -> None:
-        """Rows of a name and a value."""
-        for row, cells in enumerate(grid.rows):
-            key, value = [*filter(None, cells), ""][:2]
-            key = headers.key(key)
-            setting = next((name for name in _SETTINGS if headers.key(name) == key), None)
-            if setting == "p" and (".." in value or value.lower() == "auto"):
-                with self.reading.collecting(), in_file(grid.place(row)):
-                    self.draft.settings["p"] = parse_p(value)
-            elif setting and value:
-                number, fault = parse_one("demand", value, self.reading, grid.separator)
-                if fault or (key == "p" and number % 1):
-                    self.reading.problems.append(f"{grid.place(row, key)}: {fault or f'{value} is not a whole number'}")
-                else:
-                    self.draft.settings[setting] = int(number) if key == "p" else number
-            elif key == "name" and value:
-                self.draft.settings["name"] = as_id(value)
-            elif key == "note" and value:
-                self.draft.notes += (as_id(value),)
-            elif key != "setting" and not setting:
-                self.reading.notes.append(
-                    f'{grid.place(row)}: "{cells[0]}" is ignored; settings are {", ".join(_SETTINGS)}, name and note.'
-                )
+    def _doubt_unused(self, roles: set[str]) -> None:
+        """Of the instance's own workbook or folder, and of any workbook whose sheets were not named."""
+        chosen = {member.address for members in self._own.values() for member in members} | self._sources.used
+        ignored = [member for member in self._members if member.address not in chosen]
+        if ignored:
+            name, part = self._bundle
+            self.reading.notes.append(f"{name}: ignored the {part} {listed(member.name for member in ignored)}.")
+        for book in self._sources.searched:
+            is_alone = not any(member.address == book.name for member in self._members)
+            sheets = bundles.sheets_of(book, self._sources) if is_alone else []
+            ignored += [sheet for sheet in sheets if sheet.address not in chosen]
+        have = {side.role: set(side.columns) for side in (self.draft.sites, self.draft.customers) if side.role in roles}
+        if roles & set(pairs.ROLES):
+            have |= {role: set() for role in pairs.ROLES}
+            have.setdefault("sites", set(self.draft.sites.columns))
+        self.reading.warnings += bundles.dropped_tables(ignored, have, self.reading)

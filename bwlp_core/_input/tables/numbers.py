@@ -1,10 +1,10 @@
-"""Numbers as people write them: with either decimal mark, thousands separators and currency signs."""
+"""A column of numbers, whose cells tell each other which mark is the decimal one."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -14,27 +14,25 @@ from bwlp_core._api.columns import LIMIT_COLUMNS, base_name, invalid_values, why
 from bwlp_core._api.labels import headers
 from bwlp_core._input.cells.grid import Grid, SheetNumber
 from bwlp_core._input.reading import Reading
+from bwlp_core._input.tables.notation import (
+    CURRENCY,
+    OTHER_MARK,
+    TO_PYTHON,
+    Shapes,
+    bare_number,
+    looks_numeric,
+    possible_marks,
+)
 
 _MARK_NAMES = {".": "point", ",": "comma"}
-_OTHER = {".": ",", ",": "."}
-_NUMBER = {
-    mark: re.compile(
-        rf"[+-]?(?:(?:[0-9]++|[1-9][0-9]{{0,2}}(?:[{other}][0-9]{{3}})++|[1-9][0-9]?(?:[{other}][0-9]{{2}})+"
-        rf"[{other}][0-9]{{3}}|[1-9][0-9]{{0,2}}(?:[ '’][0-9]{{3}})++)(?:[{mark}][0-9]*+)?|[{mark}][0-9]++)"
-        r"(?:[eE][+-]?[0-9]++)?"
-    )
-    for mark, other in _OTHER.items()
-}
-_TO_PYTHON = {mark: str.maketrans(mark, ".", f"{other} '’") for mark, other in _OTHER.items()}
-_PLAIN = {mark: re.compile(rf"[0-9eE+\-\n{mark}]*+") for mark in _OTHER}
+_PLAIN = {mark: re.compile(rf"[0-9eE+\-\n{mark}]*+") for mark in OTHER_MARK}
 _SURELY_DECIMAL = re.compile(r"[.,](?![0-9]{3}$)|[0-9]{4}[.,]|^[+-]?0*[.,]", re.MULTILINE)
-_CURRENCY = re.compile(r" ?((?:US|MX|CA|AU|R|C|A)?[$€£¥₹₩₽₪₱]|USD|EUR|GBP|MXN|BRL|CAD|CHF|ARS|CLP|COP|PEN|INR|JPY) ?")
 _INFINITE = frozenset({"inf", "infinity", "infinito", "∞"})
 _NO_LIMIT = _INFINITE | {"none", "null", "unlimited", "nolimit", "sinlimite", "semlimite", "ilimitado", "ilimitada"}
 FORBIDDEN = _INFINITE | {"forbidden", "prohibido", "proibido"}
 
 
-_FORMULA_HINT = ". It is a formula with no stored result; open the file in a spreadsheet and save it"
+FORMULA_HINT = ". It is a formula with no stored result; open the file in a spreadsheet and save it"
 
 
 class Parsed(NamedTuple):
@@ -67,7 +65,8 @@ class NumberReader:
         self._columns = columns
 
     def parse(self, column: str, cells: Sequence[str], *, check_range: bool = True) -> Parsed:
-        values = self._plain(cells)
+        are_stored = self._in_sheet and set(map(type, cells)) == {SheetNumber}
+        values = np.array(list(map(float, cells))) if are_stored else self._plain(cells)
         parsed = self._careful(column, cells) if values is None else Parsed(values, {})
         if check_range:
             mark_invalid(column, parsed)
@@ -92,26 +91,29 @@ class NumberReader:
     def _careful(self, column: str, cells: Sequence[str]) -> Parsed:
         base = base_name(column)
         endless = FORBIDDEN if base == "costs" else _NO_LIMIT if base in LIMIT_COLUMNS else _INFINITE
-        values, faults = np.full(len(cells), np.nan), {}
-        marks = np.full(len(cells), "", dtype="U2")  # with which marks each cell is a number
-        for row, cell in enumerate(cells):
-            if type(cell) is SheetNumber:
-                values[row] = float(cell)
-            elif found := _possible_marks(bare := _bare(cell)):
-                marks[row], values[row] = found, float(bare.translate(_TO_PYTHON[found[0]]))
+        shapes = Shapes(cells)
+        (values, marks), faults = shapes.simple_values(), {}  # marks: with which of them each cell is a number
+        if SheetNumber in map(type, cells):
+            stored = np.array([type(cell) is SheetNumber for cell in cells])
+            values[stored], marks[stored] = list(map(float, compress(cells, stored.tolist()))), ""
+        for row in np.flatnonzero(np.isnan(values) & ~shapes.where(lambda shape: not shape)).tolist():
+            cell = cells[row]
+            if found := possible_marks(bare := bare_number(cell)):
+                marks[row], values[row] = found, float(bare.translate(TO_PYTHON[found[0]]))
                 if np.isinf(values[row]):
                     faults[row] = f'"{cell[:40]}" is too large'
-            elif cell and cell[0] != "-" and headers.key(cell) in endless:
+            elif cell[0] != "-" and headers.key(cell) in endless:
                 values[row] = np.inf
-            elif cell:
-                faults[row] = f'"{cell[:40]}" is not a number' + _FORMULA_HINT * cell.startswith("=")
-        doubtful = [row for row in np.flatnonzero(marks == ".,").tolist() if re.search("[.,]", cells[row])]
+            else:
+                faults[row] = f'"{cell[:40]}" is not a number' + FORMULA_HINT * cell.startswith("=")
+        doubtful = np.flatnonzero((marks == ".,") & shapes.where(lambda shape: "." in shape or "," in shape)).tolist()
         own = max(".,", key=lambda mark: np.sum(marks == mark)) if np.isin(marks, [".", ","]).any() else None
         if own:
-            for row in np.flatnonzero(marks == _OTHER[own]).tolist():
+            for row in np.flatnonzero(marks == OTHER_MARK[own]).tolist():
                 faults[row] = f'"{cells[row]}" is not written like the others, which have a decimal {_MARK_NAMES[own]}'
         guess = self._settle(base, cells, doubtful, own, Parsed(values, faults)) if doubtful else None
-        faults |= _other_currencies(cells, marks)
+        if len(set(CURRENCY.findall("\n".join(shapes.distinct)))) > 1:
+            faults |= _other_currencies(cells, marks)
         values[list(faults)] = np.nan
         return Parsed(values, faults, guess)
 
@@ -128,23 +130,22 @@ class NumberReader:
         ):
             sure = mark = self._chosen
         if mark is None:
-            low, high = sorted(float(_bare(first).translate(_TO_PYTHON[either])) for either in ".,")
+            low, high = sorted(float(bare_number(first).translate(TO_PYTHON[either])) for either in ".,")
             more = f" (likewise {len(rows) - 1:,} more)" * (len(rows) > 1)
             parsed.faults[rows[0]] = (
                 f'"{first}" could be {high:g} or {low:g}, and the file does not tell which{more}. Give --decimal '
-                f"{_MARK_NAMES[_OTHER[sign]]} for the first, or --decimal {_MARK_NAMES[sign]} for the second"
+                f"{_MARK_NAMES[OTHER_MARK[sign]]} for the first, or --decimal {_MARK_NAMES[sign]} for the second"
             )
             return None
-        parsed.values[rows] = [float(_bare(cells[row]).translate(_TO_PYTHON[mark])) for row in rows]
+        parsed.values[rows] = [float(bare_number(cells[row]).translate(TO_PYTHON[mark])) for row in rows]
         return None if sure else f'read "{first}" as {parsed.values[rows[0]]:g}; --decimal changes that.'
 
     @cached_property
     def _table_mark(self) -> str | None:
         marks = {
-            _possible_marks(_bare(cell))
+            possible_marks(bare_number(cell))
             for cells in self._columns
-            for cell in cells
-            if type(cell) is str and ("." in cell or "," in cell)
+            for cell in Shapes([cell for cell in cells if type(cell) is str]).distinct
         } & {".", ","}
         return marks.pop() if len(marks) == 1 else None
 
@@ -163,29 +164,8 @@ def mark_invalid(column: str, parsed: Parsed) -> None:
         parsed.values[row] = np.nan
 
 
-def looks_numeric(cell: str) -> bool:
-    return bool(_possible_marks(_bare(cell)))
-
-
-def _bare(cell: str) -> str:
-    """Without currency or degree signs, and with a plain minus in front."""
-    if not cell.isascii():  # full-width digits and narrow spaces become plain ones, but 10² must not become 102
-        cell = unicodedata.normalize("NFKC", re.sub("[²³¹⁰-⁹₀-₉]", "^", cell)).replace("−", "-").rstrip("°")
-    if (currency := _CURRENCY.search(cell)) and not (cell[: currency.start()].strip("(-") and cell[currency.end() :]):
-        cell = cell[: currency.start()] + cell[currency.end() :]
-    if cell.startswith("(") and cell.endswith(")"):
-        return f"-{cell[1:-1]}"
-    return f"-{cell[:-1]}" if cell.endswith("-") else cell
-
-
-def _possible_marks(bare: str) -> str:
-    return "".join(mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(bare))
-
-
 def _other_currencies(cells: Sequence[str], marks: np.ndarray) -> dict[int, str]:
-    if len(set(_CURRENCY.findall("\n".join(cells)))) < 2:
-        return {}
-    signs = {row: found[1] for row, cell in enumerate(cells) if marks[row] and (found := _CURRENCY.search(cell))}
+    signs = {row: found[1] for row, cell in enumerate(cells) if marks[row] and (found := CURRENCY.search(cell))}
     usual = Counter(signs.values()).most_common(1)
     return {
         row: f'"{cells[row]}" is in another currency than the others, which are in {usual[0][0]}'

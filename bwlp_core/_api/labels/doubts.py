@@ -1,0 +1,37 @@
+"""Which unused columns could be the one that a default stands in for."""
+
+from collections.abc import Iterable
+
+from bwlp_core._api.labels import headers
+
+DEFAULTS = {"demand": 1, "fixed_cost": 0, "price": 0}
+
+
+def could_be(column: str, unused: Iterable[str]) -> list[str]:
+    """Those headers of numeric columns that do not say that they are something else, the likeliest first."""
+    candidates = [text for text in dict.fromkeys(unused) if is_likely(column, text) or _is_open(text)]
+    return sorted(candidates, key=lambda text: not is_likely(column, text))
+
+
+def is_likely(column: str, header: str) -> bool:
+    meant = headers.meaning(header) or headers.misspelling_of(header)
+    if meant == column:
+        return True
+    if column != "demand":
+        return meant not in headers.MODEL_COLUMNS and headers.mentions(header, "money")
+    is_amount = headers.mentions(header, "demand", "amount") or headers.has_measure(header)
+    return is_amount and meant in (None, "volume", "customer") and not headers.mentions(header, "money", "capacity")
+
+
+def _is_open(header: str) -> bool:
+    """Whether a header leaves open what its numbers are."""
+    topics = ("demand", "amount", "money", "capacity", "counter", "detail")
+    is_year = headers.key(header) in ("year", "ano")
+    return not (headers.meaning(header) or headers.mentions(header, *topics) or headers.has_measure(header) or is_year)
+
+
+def is_like_capacity(header: str) -> bool:
+    meant = headers.meaning(header)
+    return meant == "capacity" or (
+        meant is None and headers.mentions(header, "capacity") and not headers.mentions(header, "money")
+    )
