@@ -63,7 +63,7 @@ def peak_megabytes() -> float:
 
 def measure(arguments: dict[str, Any]) -> tuple[float, float]:
     """Seconds and megabytes, with imports left out."""
-    importlib.import_module("openpyxl")
+    importlib.import_module("python_calamine")
     load()
     memory, started = peak_megabytes(), time.process_time()
     load(**arguments)

@@ -48,8 +48,9 @@ def _matching(columns: Columns, ids: Collection[str]) -> int | None:
     likely = _candidates(columns, with_counters=False)
     others = [at for at, text in columns.free.items() if at not in likely and text and not text.startswith("Unnamed")]
     words = [at for at in others if not columns.is_numeric(at)]
+    numbers = [at for at in others if at not in words and (at == 0 or headers.counts_rows(columns.free[at]))]
     shares = {}
-    for at in likely + words + ([] if likely else [at for at in others if at not in words]):
+    for at in likely + words + numbers:
         cells = set(columns.body.column(at))
         shares[at] = sum(loose_id(as_id(cell)) in wanted for cell in cells) / len(cells)
         if shares[at] == 1 and (at in likely or 2 * len(cells) >= min(len(columns.body.rows), len(wanted) / 2)):

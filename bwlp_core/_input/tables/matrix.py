@@ -86,8 +86,8 @@ def _refuse(grid: Grid, header: int, role: str, *, is_list: bool) -> None:
     for_list = naming_advice(top, grid.rows[min(header + 1, len(grid.rows) - 1)], role, {})
     for_matrix = "For a matrix without ids, in the order of the other tables, give --by-position"
     raise InputError(
-        f"{grid.place(header)}: under {listed(top, 8)} is neither a matrix, with ids along the top and down the side, "
-        "nor a list of pairs with the headers site, customer and cost or distance. "
+        f"{grid.place(header)}: the table starts with {listed(top, 8)}, and is neither a matrix, with ids along the "
+        "top and down the side, nor a list of pairs with the headers site, customer and cost or distance. "
         + (for_list if is_list and len(top) > 2 else for_matrix)
     )
 

@@ -54,7 +54,7 @@ def read_ids(body: Grid, position: int, header: str, reading: Reading) -> Ids:
 def report_repeats(body: Grid, ids: Ids, header: str, remedy: str, reading: Reading) -> None:
     if len(repeats := ids.repeats):
         name, first = list(ids.first_rows.items())[ids.codes[repeats[0]]]
-        more = f" (and {len(repeats) - 1:,} more rows repeat an id)" * (len(repeats) > 1)
+        more = f" (likewise {len(repeats) - 1:,} more)" * (len(repeats) > 1)
         found = f'duplicate id "{name}", first in row {body.numbers[first]}{more}'
         reading.problems.append(f"{body.place(repeats[0], header)}: {found}. {remedy}")
 

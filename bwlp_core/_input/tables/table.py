@@ -87,7 +87,7 @@ class _TableReader:
 
     def _is_spare(self, name: str, at: int) -> bool:
         """Whether a column of numbers is neither a plugin's nor a count of the rows."""
-        counts = len(self.body.rows) > 3 and at == 0 and layout.counts_up(self.body.column(at))
+        counts = len(self.body.rows) > 2 and at == 0 and layout.counts_up(self.body.column(at))
         return name not in self.reading.claimed and not counts
 
     def _for_each_id(self, ids: repeats.Ids, values: dict[str, Floats], *, may_renumber: bool) -> dict[str, Floats]:
