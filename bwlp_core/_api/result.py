@@ -3,7 +3,15 @@
 import math
 from typing import TYPE_CHECKING, Any, Literal, Self
 
-from pydantic import ConfigDict, Field, SerializerFunctionWrapHandler, field_serializer, model_validator
+from pydantic import (
+    ConfigDict,
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    SerializerFunctionWrapHandler,
+    field_serializer,
+    model_validator,
+)
 
 from bwlp_core._api.deferred import Deferring
 from bwlp_core._api.document import Document, Record
@@ -47,7 +55,7 @@ class Warehouse(Record):
 class Assignment(Record):
     customer: str
     site: str
-    share: float = 1.0
+    share: PositiveFloat = 1.0
     product: str | None = None
 
 
@@ -78,15 +86,15 @@ class Geography(Record):
 class Deliveries(Record):
     """For each row of `assignments`, the demand that it carries, and how far if that is known."""
 
-    demand: list[float]
-    distance: list[float] | None
+    demand: list[NonNegativeFloat]
+    distance: list[NonNegativeFloat] | None
 
 
 class Distances(Record):
     """How far demand travels. `within` is the share of it that stays inside each of the service bands."""
 
-    mean: float
-    largest: float
+    mean: NonNegativeFloat
+    largest: NonNegativeFloat
     within: list[float]
 
 

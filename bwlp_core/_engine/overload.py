@@ -7,7 +7,7 @@ from bwlp_core._api.network import Network
 from bwlp_core._api.scenario import Scenario
 
 _LIGHTER_LOADS = np.array([0.25, 0.5, 0.75, 0.9])
-_DEARER_PER_UNIT = 1.5
+_DEARER_PER_UNIT = 2.0
 
 
 def overload_warnings(scenario: Scenario, network: Network) -> list[str]:

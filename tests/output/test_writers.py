@@ -66,7 +66,9 @@ def test_a_sweep_is_written_as_its_table(tmp_path):
     assert openpyxl.load_workbook(tmp_path / "s.xlsx").sheetnames[:2] == ["Sweep", "Summary"]
 
 
-@pytest.mark.parametrize(("name", "kind"), [("result-v1.json", Result), ("sweep-v1.json", Sweep)])
+@pytest.mark.parametrize(
+    ("name", "kind"), [("result-v1.json", Result), ("result-v1-shares.json", Result), ("sweep-v1.json", Sweep)]
+)
 def test_version_1_files_are_read_without_loss(name, kind):
     stored = read_stored(SAMPLES / name)
     assert isinstance(stored, kind)
@@ -82,6 +84,8 @@ def test_version_1_files_are_read_without_loss(name, kind):
         ("result", {"open_sites": []}, "same sites"),
         ("result", {"assignments": [{"customer": "a", "site": "nowhere"}]}, '"nowhere", which is not open'),
         ("result", {"assignments": []}, "geography"),
+        ("result", {"assignments": [{"customer": "a", "site": "b", "share": 0}]}, "share: .* greater than 0"),
+        ("result", {"deliveries": {"demand": [], "distance": None}}, "a value for each assignment"),
         ("sweep", {"version": 2}, "the sweep has format version 2"),
         ("sweep", {"best_p": 99}, "best_p"),
     ],
