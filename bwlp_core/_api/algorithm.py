@@ -16,7 +16,10 @@ class Algorithm(Plugin):
     default_time_limit: ClassVar[float | None] = None
     """Seconds allowed when the user sets no limit of either kind."""
     understands: ClassVar[tuple[str, ...]] = ()
-    """Which of "any_p", "throughput" and "shares" it handles itself. The run shields it from the others."""
+    """Which of "any_p", "throughput" and "shares" it handles itself. The run shields it from the others.
+
+    By setting it, even to (), an algorithm also says that its proofs allow for `reimburse` and `Problem.fault`.
+    """
 
     @abstractmethod
     def search(self, run: Run) -> None:

@@ -14,13 +14,17 @@ class Bound(Plugin):
 
     _kind: ClassVar[str] = "bound"
     understands: ClassVar[tuple[str, ...]] = ()
-    """Which of "any_p", "throughput" and "shares" it allows for. It is asked no question that has the others."""
+    """Which of "any_p", "throughput" and "shares" it allows for. It is asked no question that has the others.
+
+    By setting it, even to (), a bound also says that it allows for `reimburse`.
+    """
 
     @abstractmethod
     def lower_bound(
         self, scenario: Scenario, problem: Problem, cost: float, should_stop: Callable[[], bool]
     ) -> float | None:
-        """A value that no feasible network undercuts, or None. `cost` is that of the best network found.
+        """A value that no feasible network undercuts, or None.
 
+        `cost` is that of the best network found, which in a range of p may have any size.
         Return soon after `should_stop()` turns true.
         """

@@ -10,7 +10,7 @@ from bwlp_core._api.errors import PluginError
 from bwlp_core._api.ledger import Ledger
 from bwlp_core._api.network import Allocation, Network
 from bwlp_core._api.plugin import title
-from bwlp_core._api.problem import Pricer, has_own_rule
+from bwlp_core._api.problem import Pricer
 
 _SAME_COST = 1e-7
 
@@ -26,6 +26,8 @@ class Keeper:
             allocation = pricer._allocation(sites)
         network = pricer._network(sites, allocation)
         self._ledger.keep_if_better(network)
+        if self._ledger.best is None and self._ledger.closest[1] is None:
+            self._ledger.closest = (math.inf, sites)
         return network
 
     def keep_cheapest(self, prices: Floats, sites_at: Callable[[int], Indices], *, exact: bool = False) -> None:
@@ -55,7 +57,7 @@ class Keeper:
     def _has_no_allocation(self, sites: Indices) -> bool:
         """A problem without a `fault` has only `allocate` with which to rule a set of sites out."""
         pricer = self._pricer
-        return pricer._asks_the_problem and not has_own_rule(pricer.problem) and pricer._allocation(sites) is None
+        return pricer._asks_the_problem and not pricer.problem._has_own_rule and pricer._allocation(sites) is None
 
 
 def check_bound(lower_bound: float, ledger: Ledger, culprit: str) -> None:

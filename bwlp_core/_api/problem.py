@@ -1,9 +1,11 @@
 """The leader's problem: who serves whom, and what a set of sites therefore costs."""
 
 import copy
+import functools
 import inspect
 import math
 from abc import abstractmethod
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,6 +13,8 @@ from pydantic import Field
 
 from bwlp_core._api.arrays import Floats, Indices
 from bwlp_core._api.errors import PluginError, blame
+from bwlp_core._api.features import ANY_P, REIMBURSE, definer, names, not_understood, of_size, understood
+from bwlp_core._api.messages import log
 from bwlp_core._api.network import Allocation, Network, Shares
 from bwlp_core._api.plugin import Plugin, title
 from bwlp_core._api.proposals import checked_assignment, checked_shares
@@ -24,18 +28,30 @@ class Problem(Plugin):
     chooses_allocation: ClassVar[bool] = False
     """True if the leader may pick any allocation, so that `allocate` is only a good guess at the best."""
     serves_nearest: ClassVar[bool] = False
-    """True if every customer goes to its cheapest open site, the first on a tie. Bounds rely on it."""
+    """True if every customer goes to its cheapest open site, the first on a tie.
+
+    Bounds rely on it, so a subclass that overrides `allocate` does not inherit it.
+    """
     splits_demand: ClassVar[bool] = False
     """True if several sites may share a customer. Its pricer then gives `shares`."""
     site_columns: ClassVar[tuple[str, ...]] = ()
     """The columns that sites must have. They are the problem's own, whatever bwlp would make of their names."""
     customer_columns: ClassVar[tuple[str, ...]] = ()
     """The same for customers."""
+    understands: ClassVar[tuple[str, ...]] = ()
+    """With "any_p", its own pricer also serves a range of p. Once set at all, it serves under `reimburse` too."""
 
     allow_idle: bool = Field(default=True, description="Whether an open warehouse may have no customers.")
     reimburse: float = Field(
         default=0.0, ge=0, le=1, description="The share of each warehouse's own inventory cost that the company pays."
     )
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        if "serves_nearest" not in vars(definer(cls, "allocate", "serves_nearest")):
+            cls.serves_nearest = False
+        if "reimburse" in vars(cls):  # pydantic would take a method of that name for the parameter's default
+            cls.__annotations__.setdefault("reimburse", ClassVar)
 
     @abstractmethod
     def allocate(self, scenario: Scenario, sites: Indices) -> Indices | None:
@@ -52,6 +68,24 @@ class Problem(Plugin):
     def pricer(self, scenario: Scenario) -> "Pricer":
         """What the search prices networks with. Return a subclass of Pricer to make it faster."""
         return Pricer(self, scenario)
+
+    def _trusted_pricer(self, scenario: Scenario) -> "Pricer":
+        """The plain one, if the problem's own may count on one p or work out charges without the reimbursed share."""
+        is_unaware = not_understood(self, "pricer", scenario, self) & {ANY_P, REIMBURSE}
+        return Pricer(self, scenario) if is_unaware and not self.splits_demand else self.pricer(scenario)
+
+    @property
+    def _has_own_rule(self) -> bool:
+        return _defines_a_rule(type(self))
+
+    @property
+    def _reimbursed_share(self) -> float:
+        return self.reimburse if takes_reimburse(type(self)) else 0.0
+
+    @property
+    def _own_columns(self) -> tuple[list[str], list[str]]:
+        """Of the sites and of the customers. They are read from the class, where no parameter can hide them."""
+        return names(type(self).site_columns), names(type(self).customer_columns)
 
 
 class Pricer:
@@ -73,7 +107,7 @@ class Pricer:
     def allocate(self, sites: Indices) -> Indices | None:
         """The allocation that `price` stands for, or None. Where customers are split, each one's main site."""
         with blame(title(self.problem)):
-            assignment = self.problem.allocate(self.scenario, sites.copy())
+            assignment = self.problem.allocate(self._scenario_for(len(sites)), sites.copy())
             if assignment is None:
                 return None
             return checked_assignment(assignment, sites, len(self.scenario.loads), title(self.problem))
@@ -119,8 +153,19 @@ class Pricer:
     def _asks_the_problem(self) -> bool:
         return type(self).allocate is Pricer.allocate
 
+    def _scenario_for(self, size: int) -> Scenario:
+        """A problem that knows no range of p is asked as if p were the size at hand."""
+        sizes = self.scenario.sizes
+        if len(sizes) == 1 or ANY_P in understood(self.problem, "allocate"):
+            return self.scenario
+        return self._scenario_of_size(min(max(size, sizes[0]), sizes[-1]))
+
+    @functools.cached_property
+    def _scenario_of_size(self) -> Callable[[int], Scenario]:
+        return functools.cache(functools.partial(of_size, self.scenario))
+
     def _price_one(self, sites: Indices) -> float:
-        return self.cost(sites, self._allocation(sites)) if len(sites) else math.inf
+        return Pricer.cost(self, sites, self._allocation(sites)) if len(sites) else math.inf
 
     def _allocation(self, sites: Indices) -> Allocation | None:
         """The pricer's own, checked."""
@@ -136,15 +181,23 @@ class Pricer:
             raise PluginError(f"{culprit} split customers, which {title(self.problem)} does not allow")
         return checked_shares(allocation, sites, len(self.scenario.loads), culprit)
 
+    def _is_overruled(self, sites: Indices) -> bool:
+        """Whether a subclass's `allocate`, of which an inherited pricer knows nothing, rules these sites out."""
+        return (
+            _outgrew_its_pricer(type(self.problem))
+            and not (self._asks_the_problem or self.problem._has_own_rule)
+            and Pricer.allocate(self, sites) is None
+        )
+
     def _network(self, sites: Indices, allocation: Allocation | None) -> Network:
         """Costed by the plain path, and held to the problem's rule."""
         problem, scenario = self.problem, self.scenario
-        if allocation is None:
+        if allocation is None or self._is_overruled(sites):
             network = scenario._network(sites, np.full(len(scenario.loads), sites[0]))
             fault: str | None = f"{title(problem)} has no allocation for these sites"
         else:
             network = scenario._network(sites, allocation)
-            if network.fault or not has_own_rule(problem):
+            if network.fault or not problem._has_own_rule:
                 return network
             with blame(title(problem)):
                 given = network.shares if problem.splits_demand else network.shares.site
@@ -164,4 +217,24 @@ def takes_reimburse(problem: type[Problem]) -> bool:
 
 
 def has_own_rule(problem: Problem) -> bool:
-    return type(problem).fault is not Problem.fault
+    return problem._has_own_rule
+
+
+@functools.cache
+def _defines_a_rule(problem: type[Problem]) -> bool:
+    """A problem may have something else of its own that is called `fault`."""
+    if problem.fault is Problem.fault or not callable(problem.fault):
+        return False
+    try:
+        inspect.signature(problem.model_construct().fault).bind("scenario", "sites", "assignment")
+    except TypeError:
+        log.warning(
+            "%s has a fault() that does not take (scenario, sites, assignment), so it sets no rule", title(problem)
+        )
+        return False
+    return True
+
+
+@functools.cache
+def _outgrew_its_pricer(problem: type[Problem]) -> bool:
+    return "pricer" not in vars(definer(problem, "allocate", "pricer"))

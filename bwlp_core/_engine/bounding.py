@@ -6,7 +6,8 @@ from typing import Any
 
 from bwlp_core._api.bound import Bound
 from bwlp_core._api.errors import BwlpError, blame
-from bwlp_core._api.features import ANY_P, SHARES, THROUGHPUT, not_understood
+from bwlp_core._api.features import ANY_P, REIMBURSE, SHARES, THROUGHPUT, not_understood, of_size
+from bwlp_core._api.follower import Follower
 from bwlp_core._api.messages import log
 from bwlp_core._api.plugin import title
 from bwlp_core._api.problem import Problem
@@ -34,15 +35,15 @@ def usable_bounds(registry: Registry, values: Mapping[str, Mapping[str, Any]]) -
 
 
 def lower_bound(bound: Bound, scenario: Scenario, problem: Problem, cost: float, overtime: Overtime) -> float | None:
-    """A bound without the throughput limits holds with them, and the lowest over all sizes holds for the range."""
+    """The lowest bound over all sizes holds for the range."""
     unknown = not_understood(bound, "lower_bound", scenario, problem)
     if SHARES in unknown or (ANY_P in unknown and len(scenario.sizes) > _MOST_SIZES):
         return None
-    if THROUGHPUT in unknown:
-        scenario = scenario._but(throughput=None)
-    questions = [scenario]
-    if ANY_P in unknown:
-        questions = [scenario._but(p=size, sizes=range(size, size + 1)) for size in scenario.sizes]
+    if unknown & {THROUGHPUT, REIMBURSE}:
+        if not (problem.serves_nearest or problem.chooses_allocation):
+            return None  # its allocation may depend on them, and be dearer without
+        scenario = _relaxed(scenario, unknown)
+    questions = [of_size(scenario, size) for size in scenario.sizes] if ANY_P in unknown else [scenario]
     values = []
     for question in questions:
         value = _ask(bound, question, problem, cost, overtime)
@@ -50,6 +51,17 @@ def lower_bound(bound: Bound, scenario: Scenario, problem: Problem, cost: float,
             return value
         values.append(value)
     return min(values)
+
+
+def _relaxed(scenario: Scenario, features: set[str]) -> Scenario:
+    """Without throughput limits or reimbursement no network costs more, so a bound for that question holds."""
+    if THROUGHPUT in features:
+        scenario = scenario._but(throughput=None)
+    if REIMBURSE in features:
+        follower = Follower(scenario._follower.instance, scenario._follower.solver)
+        follower.check_limits = scenario.checkpoint
+        scenario = scenario._but(_follower=follower, _reimburse=0.0)
+    return scenario
 
 
 def _ask(bound: Bound, scenario: Scenario, problem: Problem, cost: float, overtime: Overtime) -> float | None:

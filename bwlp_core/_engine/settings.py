@@ -72,7 +72,7 @@ def configure(
         "lower_level": resolve(registry, LowerLevelSolver, lower_level),
         "problem": resolve(registry, Problem, problem),
     }
-    takers = [_Taker(role, plugin if inspect.isclass(plugin) else type(plugin)) for role, plugin in chosen.items()]
+    takers = [_Taker(role, type(plugin) if isinstance(plugin, Plugin) else plugin) for role, plugin in chosen.items()]
     bounds = [_Taker("bound", plugin) for plugin in registry.all(Bound)]
     routed: dict[_Taker, dict[str, Any]] = {taker: {} for taker in takers + bounds}
     bound_prefixes = [prefix for taker in bounds for prefix in taker.prefixes]

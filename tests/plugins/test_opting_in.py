@@ -5,9 +5,24 @@ import math
 
 import numpy as np
 import pytest
+from plugins import released
+from pydantic import Field
+from questions import Careless, Question, check
 from small_cases import ALGORITHMS, QUICK, REGISTRY, plane
 
-from bwlp_core import Algorithm, InfeasibleError, InputError, Instance, PluginError, Problem, discover, evaluate, solve
+from bwlp_core import (
+    Algorithm,
+    Bound,
+    InfeasibleError,
+    InputError,
+    Instance,
+    PluginError,
+    Problem,
+    discover,
+    evaluate,
+    solve,
+)
+from bwlp_core._engine.registry import Entry
 from bwlp_core.testing import check_problem
 
 INSTANCE = plane(3, 7, 25, 3)
@@ -124,17 +139,115 @@ def test_an_algorithm_for_a_fixed_p_searches_a_range_and_its_claims_are_passed_o
     assert result.lower_bound <= best.cost <= result.cost and result.bound_by == "lagrangian"
 
 
-def test_a_bound_for_a_fixed_p_is_asked_for_each_size(tmp_path):
-    (tmp_path / "fixed.py").write_text(
-        "from bwlp_core import Bound\n"
-        "class Fixed(Bound):\n"
-        "    def lower_bound(self, scenario, problem, cost, should_stop):\n"
-        "        return sum(sorted(scenario.instance.sites['fixed_cost'])[: scenario.p])\n"
-    )
-    registry = discover(tmp_path / "fixed.py")
-    registry._entries = [entry for entry in registry._entries if entry.plugin.name != "lagrangian"]
-    result = solve(INSTANCE, "ils", p=range(2, 8), seed=1, registry=registry)
-    assert (result.lower_bound, result.bound_by) == (np.sort(INSTANCE.sites["fixed_cost"])[:2].sum(), "fixed")
+def with_bounds(*bounds):
+    registry = discover()
+    registry._entries = [entry for entry in registry._entries if not issubclass(entry.plugin, Bound)]
+    registry._entries += [Entry(bound, "test") for bound in bounds]
+    return registry
+
+
+def test_a_bound_for_a_fixed_p_is_asked_for_each_size():
+    result = solve(INSTANCE, "ils", p=range(2, 8), seed=1, registry=with_bounds(released.FixedCosts))
+    assert (result.lower_bound, result.bound_by) == (np.sort(INSTANCE.sites["fixed_cost"])[:2].sum(), "fixedcosts")
+
+
+def test_plugins_that_work_out_charges_prove_nothing_false_under_reimburse():
+    sites = {"handling_cost": 1, "order_cost": 50, "holding_cost": [400, 4, 4]}
+    instance = Instance([[1], [200], [9000]], sites=sites, customers={"demand": [100]})
+    question = Question(instance, "nearest", "lagrange", range(1, 2), [], [], True, 1.0)
+    assert check(question, released.OwnPrices, proves=False, bound=False).open_sites == ["1"]
+    assert check(question, released.OwnPrices, proves=False, registry=with_bounds(released.OwnOptimum)).lower_bound
+
+
+def test_an_algorithm_that_knows_no_rule_proves_nothing_false():
+    class Hopeful(released.OwnPrices):
+        def search(self, run):
+            run.price([0, 2, 4])
+            super().search(run)
+
+    class Informed(Everything):
+        understands = ()
+
+    assert solve(INSTANCE, Hopeful, problem=Apart, bound=False).lower_bound is None
+    assert solve(INSTANCE, Informed, problem=Apart, bound=False).status == "optimal"
+
+
+@pytest.mark.parametrize("algorithm", ["exact", "exhaustive", Careless])
+def test_a_subclass_of_nearest_with_its_own_allocation_is_not_taken_for_nearest(algorithm):
+    class OneForAll(Nearest):
+        def allocate(self, scenario, sites):
+            return np.full(scenario.instance.n_customers, sites[-1])
+
+    sites = {"handling_cost": [900, 900, 900, 1], "order_cost": 50, "holding_cost": 4}
+    instance = Instance([[1, 3], [3, 1], [2, 2], [9, 9]], sites=sites, customers={"demand": [100, 100]})
+    best = evaluate(instance, [1, 4], problem=OneForAll, bound=False).cost
+    question = Question(instance, OneForAll, "lagrange", range(2, 3), [], [], True)
+    check(question, algorithm, proves=algorithm is not Careless, best=best)
+    assert Apart.serves_nearest and not OneForAll.serves_nearest
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_a_subclass_of_free_can_rule_sites_out(algorithm):
+    class Picky(released.Free):
+        def allocate(self, scenario, sites):
+            return None if 0 in sites else super().allocate(scenario, sites)
+
+    instance = Instance([[1, 1], [5, 6], [7, 3]], p=1)
+    assert solve(instance, algorithm, problem=Picky, seed=1, parameters=QUICK.get(algorithm)).open_sites == ["3"]
+
+
+def test_a_fault_with_other_arguments_is_no_rule_and_the_user_is_told(caplog):
+    class Outages(Nearest):
+        def fault(self, site):
+            return f"site {site} is down"
+
+    assert solve(INSTANCE, problem=Outages).cost == solve(INSTANCE).cost
+    assert "so it sets no rule" in caplog.text
+
+
+def test_an_algorithm_keeps_its_own_meaning_of_a_new_name():
+    result = solve(INSTANCE, released.Talkative, p="auto", parameters={"reimburse": 7})
+    assert (result.parameters["reimburse"], result.parameters["problem.reimburse"]) == (7, 0)
+    assert result.cost == solve(INSTANCE, p="auto").cost
+
+
+class Constant(Bound):
+    value: float = 1.0
+    temperature: float = 0.0
+    weights: dict[str, float] = Field(default_factory=dict)
+
+    def lower_bound(self, scenario, problem, cost, should_stop):
+        return self.value + self.temperature + sum(self.weights.values())
+
+
+@pytest.mark.parametrize(
+    ("parameters", "bound"),
+    [
+        ({"value": 5}, 5),
+        ({"bound.value": 5}, 5),
+        ({"constant": {"value": 5, "weights": {"a": 2}}}, 7),
+        ({"temperature": 2}, 1),
+        ({"constant.temperature": 2}, 3),
+    ],
+)
+def test_a_bound_takes_the_parameters_that_no_chosen_plugin_declares(parameters, bound):
+    registry = with_bounds(Constant)
+    result = solve(INSTANCE, "ils", parameters=parameters, registry=registry)
+    again = solve(INSTANCE, "ils", parameters=result.parameters, registry=registry)
+    assert result.lower_bound == again.lower_bound == bound and again.parameters == result.parameters
+
+
+def test_a_bad_parameter_of_a_bound_is_refused():
+    twin = type(Constant)("Twin", (Constant,), {"__module__": __name__})
+    with pytest.raises(InputError, match=r"write constant\.value or twin\.value"):
+        solve(INSTANCE, parameters={"value": 1}, registry=with_bounds(Constant, twin))
+    with pytest.raises(InputError, match='bound "lagrangian", parameter seconds is 0'):
+        solve(INSTANCE, parameters={"seconds": 0}, bound=False)
+
+
+def test_the_built_in_bound_can_be_cut_short():
+    hasty = solve(INSTANCE, "ils", seed=1, parameters={"lagrangian.seconds": 1e-9})
+    assert hasty.lower_bound < solve(INSTANCE, "ils", seed=1).lower_bound
 
 
 def test_without_any_p_the_error_names_auto():
