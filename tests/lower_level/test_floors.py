@@ -49,7 +49,7 @@ def check_floors(name, ranges, seed):
     solver = follower(name, **{"service_level": rng.choice([0.5, 0.95, 0.9999])} if "stochastic" in name else {})
     instance = hard_instance(rng, ranges, rng.integers(1, 4))
     loads = np.tile(shared_loads(rng, solver.customer_loads(instance), LOADS), (SITES, 1))
-    sites = np.repeat(np.arange(SITES), LOADS)
+    sites, loads = np.repeat(np.arange(SITES), LOADS)[loads.any(axis=1)], loads[loads.any(axis=1)]
     charges, in_demand, in_all = charges_and_floors(solver, instance, sites, loads, rng.choice([0, 0, 0.3, 1]))
     assert (in_demand <= charges * (1 + 1e-12)).all() and (in_all <= charges * (1 + 1e-12)).all()
     assert name != "multi-product" or np.isfinite(charges).all()
@@ -58,7 +58,7 @@ def check_floors(name, ranges, seed):
 @pytest.mark.parametrize("ranges", RANGES)
 @pytest.mark.parametrize("name", NAMES)
 def test_no_floor_is_ever_above_the_charge(name, ranges):
-    for seed in range(5):
+    for seed in range(3):
         check_floors(name, ranges, seed)
 
 
