@@ -27,6 +27,7 @@ from bwlp_plugins.lower_level._stochastic.policy import ROW_WIDTH, limits, windo
 
 _PEAK_DENSITY = 1.0 / math.sqrt(2.0 * math.pi)
 _ROUNDING = 1e-8  # the share by which a computed cost, or a sum of areas, may be off
+_TAIL = 1e-40  # G leaves out less of the normal distribution than this
 _NO_DEVIATION = 1e-100  # G needs one above 0
 _STEPS_INWARDS = 12
 
@@ -79,7 +80,8 @@ def _edge(site: Site, risk: Risk, strip: _Strip, demand: float) -> _Edge:
     order = site.order - site.once * _PEAK_DENSITY * (strip.most - strip.least)
     easier = with_costs(site, order, site.once) if order > 0.5 * site.order else with_costs(site, site.order, 0.0)
     window = window_at(easier, risk, demand, strip.least)
-    cost = window.cost * (1.0 - _ROUNDING)
+    cut_off = _TAIL * (site.once * demand + site.waiting * strip.most)
+    cost = max(window.cost * (1.0 - _ROUNDING) - cut_off, 0.0)
     start = max(window.start, limits(site, risk, strip.most)[0])
     end = window.start + window.quantity
     if start < end:
