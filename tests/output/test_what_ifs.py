@@ -8,19 +8,18 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from output import networks
-from small_cases import brute_force, draw, plane, seeds
+from questions import Question, allowed_sets, ask, optimum
+from small_cases import plane, seeds
 
 from bwlp_core import Algorithm, InfeasibleError, InputError, Instance, evaluate, solve
 from bwlp_core._output import findings
 
 
-def cost_of_each_set(instance, sizes, options, allow_idle, problem):
+def cost_of_each_set(question):
     costs = {}
-    for size in sizes:
-        for sites in itertools.combinations(instance.site_ids, size):
-            if set(options["keep_open"]) <= set(sites) and set(options["keep_closed"]).isdisjoint(sites):
-                only = {"keep_open": sites, "keep_closed": []}
-                costs[sites] = brute_force(instance.replace(p=size), only, allow_idle, problem)
+    for flags in allowed_sets(question):
+        sites = tuple(itertools.compress(question.instance.site_ids, flags))
+        costs[sites] = optimum(question._replace(keep_open=sites, sizes=[len(sites)]))
     return {sites: cost for sites, cost in costs.items() if cost < math.inf}
 
 
@@ -28,13 +27,10 @@ def cost_of_each_set(instance, sizes, options, allow_idle, problem):
 @settings(max_examples=25)
 @given(seed=seeds)
 def test_the_alternatives_are_the_best_sets(problem, seed):
-    instance, options, allow_idle = draw(seed, 6, 4 if problem == "free" else 10)
-    sizes = range(1, instance.p + 2) if seed % 2 else range(instance.p, instance.p + 1)
-    costs, count = cost_of_each_set(instance, sizes[: instance.n_sites], options, allow_idle, problem), 1 + seed % 9
-    if not costs:
+    question, count = ask(seed, problem, limited=seed % 4 == 0), 1 + seed % 9
+    if not (costs := cost_of_each_set(question)):
         return
-    parameters = {"allow_idle": allow_idle}
-    result = solve(instance, problem=problem, p=sizes, parameters=parameters, alternatives=count, **options)
+    result = question.solve("exact", alternatives=count)
     listed = result.alternatives.networks
     assert result.alternatives.proved
     assert [each.cost for each in listed] == pytest.approx(sorted(costs.values())[:count], rel=3e-6)
@@ -73,14 +69,14 @@ def test_all_the_searches_share_one_time_limit():
 def test_the_inventory_effect_is_the_plain_optimum_priced_with_inventory(seed):
     instance = plane(seed, 7, 15, 3)
     plain = instance.replace(sites={name: instance.sites[name] for name in ("x", "y", "fixed_cost")})
-    nothing_kept = {"keep_open": [], "keep_closed": []}
-    costs = cost_of_each_set(plain, [3], nothing_kept, True, "nearest")
+    question = Question(instance, "nearest", "lagrange", range(3, 4), [], [], allow_idle=True)
+    costs = cost_of_each_set(question._replace(instance=plain))
     sites = min(costs, key=costs.get)
     effect = solve(instance, inventory_effect=True).inventory_effect
     assert (tuple(effect.open_sites), effect.proved) == (sites, True)
     assert effect.location_cost == pytest.approx(costs[sites])
     assert effect.cost == pytest.approx(evaluate(instance, sites, bound=False).cost)
-    assert effect.cost - effect.saving == pytest.approx(brute_force(instance, nothing_kept, True, "nearest"))
+    assert effect.cost - effect.saving == pytest.approx(optimum(question))
 
 
 def uncertain(storage):
