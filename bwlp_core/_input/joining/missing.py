@@ -91,7 +91,7 @@ def _is_one_way(pairs: Pairs, sites: Side, customers: Side) -> bool:
     listed = ~np.isnan(among) & ~np.eye(len(shared), dtype=bool)
     if np.any(listed & listed.T):
         return False
-    may_serve = set(sites.ids or (across if len(down) == len(across) == 1 else down))
+    may_serve = {*down, *(sites.ids or (across if len(down) == len(across) == 1 else ()))}
     are_served = set(customers.ids or ([*down, *across] if shared else across))
     origins, ends = [label for label in down if label in are_served], [label for label in across if label in may_serve]
     block = pairs.values[np.ix_([down[label] for label in origins], [across[label] for label in ends])]

@@ -41,6 +41,11 @@ def by_position(pairs: Pairs, sites: Side, customers: Side, doubling: bool, read
     rows = best[0] if len(best) == 1 else pairs.down_is or "sites"
     way = ways[rows]
     reading.notes.append(f"{pairs.name}: its rows are the {rows}, paired with the other tables by position.")
+    labelled = [axis for axis in (way.down, way.across) if axis.is_labelled]
+    is_square = len(way.down.positions) == len(way.across.positions)
+    sides = [customers] if doubling else [sites, customers]
+    if len(labelled) == 1 and is_square and all(_by_label(labelled[0], side) for side in sides):
+        return way._replace(down=labelled[0], across=labelled[0])  # the same places, in the same order
     across = _named(way.across, customers)
     is_same = not way.down.is_labelled or way.down.positions.keys() == way.across.positions.keys()
     if doubling and is_same and len(way.down.positions) == len(across.positions):

@@ -52,9 +52,10 @@ def _labelled_edges(grid: Grid, sizes: set[int]) -> tuple[bool, bool]:
     has_top = any(cell not in NOT_AVAILABLE and not could_be_cost(cell) for cell in top[has_side:])
     if not top[0] and all(top[1:]) and (has_top or has_side or layout.counts_up(top[1:])):
         return True, True
-    if sizes and not sizes <= {len(grid.rows) - has_top, len(top) - has_side}:
+    is_square_without = len(grid.rows) == len(top) + 1 and len(sizes) < 2 and len(top) > 2
+    if is_square_without or not sizes <= {len(grid.rows) - has_top, len(top) - has_side}:
         has_top = has_top or layout.counts_up(top[has_side:]) or headers.names_rows(top[0])
-    if sizes and not sizes <= {len(grid.rows) - has_top, len(top) - has_side}:
+    if not sizes <= {len(grid.rows) - has_top, len(top) - has_side}:
         has_side = has_side or layout.counts_up(grid.column(0)[has_top:])
     return has_top, has_side
 

@@ -22,7 +22,7 @@ def tables_for(grid: Grid, role: str, reading: Reading) -> tuple[list[Grid], dic
     wanted = "pairs" if role in ("costs", "distances") else role
     own = [block for block, kind in zip(blocks, kinds, strict=True) if kind == wanted]
     unsure = [block for block, kind in zip(blocks, kinds, strict=True) if kind is None]
-    suited = own + unsure if wanted != "pairs" and len(set(kinds) - {None, "pairs"}) < 2 and own else own or unsure
+    suited = blocks if wanted != "pairs" and set(kinds) <= {None, wanted} else own or unsure
     if not suited or (len(suited) > 1 and wanted == "pairs"):
         choices = " or ".join(option(f"--{role}", block.address) for block in suited or blocks)
         raise InputError(f"{grid.name}: there are {len(blocks)} tables here. In its place, give {choices}")

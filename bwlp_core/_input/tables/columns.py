@@ -68,7 +68,8 @@ class Columns:
     def _refuse_as_data(self) -> None:
         role = self.roles[-1]
         numeric = [at for at, cell in enumerate(self.header_row) if looks_numeric(cell)]
-        numeric = numeric[1:] if numeric[0] == 0 and len(numeric) != 2 and self.header_row[0] in "01" else numeric
+        if layout.counts_up([self.header_row[0], *self.body.column(0)]):
+            numeric = numeric[1:]
         last = {"customers": "demand", "sites": "fixed_cost", "suppliers": "price"}[role]
         names = ("x", "y", last) if len(numeric) > 1 else (last,)
         options = " ".join(f"--column {role}.{name}={at + 1}" for name, at in zip(names, numeric, strict=False))
