@@ -4,10 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 
+_NUMBER = re.compile(r"[0-9]+\.[0-9]*")
+
 
 def loose_id(name: str) -> str:
     """What is left of an id after a spreadsheet took it for a number, or someone typed it in capitals."""
-    if re.fullmatch(r"[0-9]+(\.[0-9]*)?", name):
+    if name.isascii() and name.isdigit():
+        return f"{name.lstrip('0')}."
+    if _NUMBER.fullmatch(name):
         whole, _, fraction = name.partition(".")
         return f"{whole.lstrip('0')}.{fraction.rstrip('0')}"
     return name.casefold()

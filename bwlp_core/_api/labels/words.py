@@ -18,6 +18,8 @@ def words(text: str) -> list[str]:
 
 def key(text: str) -> str:
     """What two spellings of one header have in common."""
+    if text.isascii() and text.isalnum():
+        return text.lower()
     return "".join(words(text)) or text
 
 

@@ -91,8 +91,9 @@ def _check_extent(xml: bytes, name: str) -> None:
     n_rows = max(map(int, re.findall(rb'row r="([0-9]+)"', xml)), default=0)
     if n_rows > _MOST_ROWS:
         raise InputError(f"{name}: there are more rows than the {_MOST_ROWS:,} that a sheet can have")
-    n_columns = 1 + max((column_position(each.decode()) for each in set(re.findall(rb' r="([A-Z]+)', xml))), default=0)
-    if n_rows * n_columns <= MOST_CELLS and not re.search(rb' r="[A-Z]+[0-9]{%d}' % (len(str(n_rows)) + 1), xml):
+    n_letters = next((n for n, width in enumerate((26, 702), 1) if n_rows * width > MOST_CELLS), 3)
+    far = set(re.findall(rb' r="([A-Z]{%d,}|[A-Z]{1,2}[0-9]{%d})' % (n_letters, len(str(n_rows)) + 1), xml))
+    if all(cell.isalpha() and n_rows * (column_position(cell.decode()) + 1) <= MOST_CELLS for cell in far):
         return
     filled = [_position(cell) for cell in re.findall(_CELL + rb"([^>]*[^/])>", xml)]
     row, column = (max(axis) for axis in zip((0, 0), *filled, strict=True))

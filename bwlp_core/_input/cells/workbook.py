@@ -78,9 +78,13 @@ class Workbook:
 
 
 def _cells(values: list[Any]) -> list[str]:
-    if datetime.date in map(type, values):  # a date is written alike whether or not its cell shows the time
-        values = [f"{value} 00:00:00" if type(value) is datetime.date else value for value in values]
-    return list(map(as_cell, values))
+    """Most cells of a large sheet are plain numbers, which take the short way."""
+    return [
+        (SheetNumber(value) if value % 1 else SheetNumber(int(value)))
+        if type(value) is float and -1e16 < value < 1e16
+        else as_cell(f"{value} 00:00:00" if type(value) is datetime.date else value)  # as a date with a time is written
+        for value in values
+    ]
 
 
 def _apply(markup: Markup, rows: list[list[str]]) -> None:

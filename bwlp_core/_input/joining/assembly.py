@@ -17,6 +17,7 @@ from bwlp_core._api.remarks import Remark
 from bwlp_core._engine.registry import Registry, installed
 from bwlp_core._input import instance_file
 from bwlp_core._input.cells import bundles
+from bwlp_core._input.cells.delimited import no_collection
 from bwlp_core._input.cells.grid import Grid
 from bwlp_core._input.cells.sources import Sources, several, split_address
 from bwlp_core._input.cells.workbook import Workbook, is_workbook
@@ -72,7 +73,8 @@ def assemble(
             assembly.open_instance(EXAMPLE if path is None else path, given, format, rounding, capacitated)
         else:
             assembly.name_after((given.get("customers") or next(iter(given.values())))[0])
-    assembly.lay_tables(given, options)
+    with no_collection():
+        assembly.lay_tables(given, options)
     instance = None
     if assembly.sound:
         reading.report_unused_options()

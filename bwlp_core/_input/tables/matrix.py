@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from operator import itemgetter
 
 import numpy as np
@@ -100,7 +101,7 @@ def _cells(body: Grid, rows: Mapping[str, int], columns: Mapping[str, int], widt
     """Row after row."""
     pick = itemgetter(*columns.values(), 0)
     padded = (body.rows[row] + ("",) * (width - len(body.rows[row])) for row in rows.values())
-    return [cell for row in padded for cell in pick(row)[:-1]]
+    return list(chain.from_iterable(pick(row)[:-1] for row in padded))
 
 
 def _mirror(cells: list[str], down: list[str], across: list[str], role: str, name: str, reading: Reading) -> None:

@@ -66,7 +66,7 @@ class NumberReader:
 
     def parse(self, column: str, cells: Sequence[str], *, check_range: bool = True) -> Parsed:
         are_stored = self._in_sheet and set(map(type, cells)) == {SheetNumber}
-        values = np.array(list(map(float, cells))) if are_stored else self._plain(cells)
+        values = np.fromiter(map(float, cells), np.float64) if are_stored else self._plain(cells)
         parsed = self._careful(column, cells) if values is None else Parsed(values, {})
         if check_range:
             mark_invalid(column, parsed)
