@@ -46,7 +46,7 @@ def seconds(value: Any) -> float | None:
         return None
     if not (_is_real(value) and value > 0):
         raise InputError(f"the time limit must be a number of seconds above 0, not {value!r}")
-    return float(value) if value < sys.float_info.max else math.inf
+    return math.inf if isinstance(value, int) and value > sys.float_info.max else float(value)
 
 
 def tolerance(value: Any) -> float:

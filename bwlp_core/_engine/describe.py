@@ -80,7 +80,7 @@ def replacements(pricer: Pricer, network: Network) -> list[Replacement]:
     for site, best, price in zip(sites, closed[prices.argmin(axis=0)], prices.min(axis=0), strict=True):
         if pricer.problem.chooses_allocation or scenario.throughput or has_own_rule(pricer.problem):
             swapped = np.sort(np.append(sites[sites != site], best))  # the move's price may be only an estimate
-            price = pricer.cost(swapped, pricer._allocation(swapped))
+            price = Pricer.cost(pricer, swapped, pricer._allocation(swapped))  # a subclass may have its own `cost`
         feasible = price < pricer.penalty
         found.append(
             Replacement(site=ids[site], replacement=ids[best] if feasible else None, cost=price if feasible else None)

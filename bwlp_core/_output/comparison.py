@@ -192,7 +192,7 @@ def _max_distance(result: Result) -> str:
 
 def _terms(result: Result) -> dict[str, Any]:
     """What decides the cost of a given network, beside the data."""
-    reimburse = result.parameters.get("reimburse", result.parameters.get("problem.reimburse", 0.0))
+    reimburse = result.parameters.get("problem.reimburse", result.parameters.get("reimburse", 0.0))
     return {"the lower level": result.lower_level, "reimburse": reimburse}
 
 
