@@ -7,8 +7,10 @@ They take a plugin's name, class or object, and work under any test runner or no
 """
 
 from bwlp_core._contracts.algorithm import check_algorithm
+from bwlp_core._contracts.bound import check_bound
 from bwlp_core._contracts.common import sample_instance
 from bwlp_core._contracts.follower import check_lower_level
+from bwlp_core._contracts.format import check_format
 from bwlp_core._contracts.problem import check_problem
 
-__all__ = ["check_algorithm", "check_lower_level", "check_problem", "sample_instance"]
+__all__ = ["check_algorithm", "check_bound", "check_format", "check_lower_level", "check_problem", "sample_instance"]

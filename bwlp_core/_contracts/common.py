@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bwlp_core._api.errors import InfeasibleError, PluginError, blame
+from bwlp_core._api.features import FEATURES, REIMBURSE, RULE, understood
 from bwlp_core._api.instance import Instance
+from bwlp_core._api.messages import listed
 from bwlp_core._api.plugin import Plugin, title
 from bwlp_core._authoring.generate import generate
 from bwlp_core._engine.registry import installed
@@ -55,6 +57,11 @@ def on_trial(kind: type[P], given: str | P | type[P]) -> Iterator[P]:
 def require(holds: object, breach: str) -> None:
     if not holds:
         raise Breach(breach)
+
+
+def require_known_features(plugin: Plugin, method: str) -> None:
+    unknown = sorted(understood(plugin, method) - {*FEATURES, REIMBURSE, RULE})
+    require(not unknown, f"understands {listed(unknown)}, but the features are {listed(FEATURES)}")
 
 
 def require_equal(found: ArrayLike, expected: ArrayLike, breach: str) -> None:

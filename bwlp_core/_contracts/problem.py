@@ -1,15 +1,26 @@
 """What a problem and its pricer promise."""
 
-from collections.abc import Iterable
+import contextlib
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from bwlp_core._api.arrays import Floats, Indices
+from bwlp_core._api.counts import Count
+from bwlp_core._api.errors import InputError
+from bwlp_core._api.features import ANY_P, REIMBURSE, understood
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.lower_level import LowerLevelSolver
 from bwlp_core._api.problem import Pricer, Problem
 from bwlp_core._api.scenario import Scenario
-from bwlp_core._contracts.common import awkward_instance, on_trial, require, require_equal, sample_instance
+from bwlp_core._contracts.common import (
+    awkward_instance,
+    on_trial,
+    require,
+    require_equal,
+    require_known_features,
+    sample_instance,
+)
 from bwlp_core._engine.registry import installed
 from bwlp_core._engine.settings import build, resolve
 
@@ -27,14 +38,15 @@ def check_problem(
     Allocations must use open sites only and be repeatable. Each price must be the true cost of its
     allocation, in a batch as one by one. Each move must cost what the set after it costs, unless the
     problem `chooses_allocation`. If it `serves_nearest`, on which bounds rely, it must really do so.
+    A pricer of its own is also tried with what the problem `understands`.
     """
     solver = build(resolve(installed(), LowerLevelSolver, lower_level), {})
     rng = np.random.default_rng(0)
     with on_trial(Problem, problem) as rule:
-        for data in [instance] if instance else [sample_instance(), awkward_instance()]:
-            scenario = Scenario(data, solver, allow_idle=rule.allow_idle, problem=rule)
-            pricer = rule.pricer(scenario)
-            for size in sorted({1, scenario.p, min(data.n_sites, scenario.p + 2)}):
+        require_known_features(rule, "pricer")
+        for pricer, p in _pricers(rule, solver, [instance] if instance else [sample_instance(), awkward_instance()]):
+            data = pricer.scenario.instance
+            for size in sorted({1, p, min(data.n_sites, p + 2)}):
                 site_sets = np.sort([rng.choice(data.n_sites, size, replace=False) for _ in range(_SETS_OF_EACH_SIZE)])
                 costs = [_true_cost(pricer, sites) for sites in site_sets]
                 require_equal(_one_by_one(pricer, site_sets), costs, "gives a price unlike its allocation's cost")
@@ -42,6 +54,20 @@ def check_problem(
                 require_equal(batch, costs, "prices a set differently alone and in a batch")
                 for sites in site_sets[:2] if size < data.n_sites else ():
                     _check_moves(pricer, sites, rng.permutation(np.setdiff1d(np.arange(data.n_sites), sites))[:5])
+
+
+def _pricers(problem: Problem, solver: LowerLevelSolver, instances: list[Instance]) -> Iterator[tuple[Pricer, int]]:
+    """Each with the usual size of a set."""
+    features = understood(problem, "pricer")
+    p: Count | None = "auto" if ANY_P in features else None
+    for instance in instances:
+        scenario = Scenario(instance, solver, allow_idle=problem.allow_idle, problem=problem)
+        yield problem.pricer(scenario), scenario.p
+        if REIMBURSE in features and instance is instances[0]:
+            paying = build(problem, {"reimburse": 0.5})
+            with contextlib.suppress(InputError):  # a follower with negative costs rules it out
+                wider = Scenario(instance, solver, p=p, allow_idle=paying.allow_idle, problem=paying)
+                yield paying.pricer(wider), scenario.p
 
 
 def _true_cost(pricer: Pricer, sites: Indices) -> float:
@@ -52,7 +78,7 @@ def _true_cost(pricer: Pricer, sites: Indices) -> float:
     cost = network.cost
     own = Pricer(problem, scenario).allocate(sites)
     if not (problem.chooses_allocation or problem.splits_demand):
-        require_equal(cost, pricer.cost(sites, own), "has a pricer that allocates unlike the problem itself")
+        require_equal(cost, Pricer.cost(pricer, sites, own), "has a pricer that allocates unlike the problem itself")
     if problem.serves_nearest and own is not None:
         costs = scenario.instance.costs[sites]
         nearest = (own == sites[costs.argmin(axis=0)]) | np.isinf(costs).all(axis=0)

@@ -1,3 +1,4 @@
+import itertools
 import time
 from typing import ClassVar
 
@@ -5,7 +6,7 @@ import numpy as np
 import pytest
 from lower_level.draws import REGISTRY
 
-from bwlp_core import Algorithm, ChargeFloor, LowerLevelSolver, Policies, Pricer, Problem, solve
+from bwlp_core import Algorithm, ChargeFloor, LowerLevelSolver, Policies, Pricer, Problem, Scenario, solve
 from bwlp_core.testing import check_algorithm, check_lower_level, check_problem, sample_instance
 
 
@@ -69,6 +70,28 @@ class Deaf(Algorithm):
         time.sleep(1.2 if run.seconds_left < 1 else 0)
 
 
+class LargestOnly(Algorithm):
+    understands = ("any_p",)
+
+    def search(self, run):
+        run.price_many(list(itertools.combinations(range(run.n_candidates), run.n_chosen)))
+        run.prove(run.best_cost)
+
+
+class GivesUp(Sampling):
+    understands = ("throughput",)
+
+    def search(self, run):
+        if not run.scenario.throughput:
+            super().search(run)
+        run.price(run.random_choice())
+        run.prove(run.best_cost)
+
+
+class Misspelt(Sampling):
+    understands = ("capacity",)
+
+
 class IgnoresKeptSites(Algorithm):
     def search(self, run):
         run.price(run.rng.choice(run.scenario.instance.n_sites, run.scenario.p, replace=False))
@@ -80,13 +103,16 @@ class IgnoresKeptSites(Algorithm):
         (OwnGenerator, "two ways with one seed"),
         (NotDeterministic, "the seed matters"),
         (Boastful, "proves a lower bound"),
+        (LargestOnly, "proves a lower bound .* with p ="),
+        (GivesUp, "proves a lower bound .* with throughput limits"),
+        (Misspelt, 'understands "capacity", but the features are'),
         (Deaf, "under a time limit"),
         (IgnoresKeptSites, "proposed an array of shape"),
     ],
 )
 def test_a_faulty_algorithm_is_caught(plugin, breach):
     with pytest.raises(AssertionError, match=f'algorithm "{plugin.name}" .*{breach}'):
-        check_algorithm(plugin, max_evaluations=30)
+        check_algorithm(plugin, max_evaluations=130)
 
 
 class Root(LowerLevelSolver):
@@ -174,9 +200,23 @@ def with_cheap(method, **attributes):
     return type(First)("Cheap", (First,), {"pricer": lambda *arguments: cheap(*arguments), **attributes})
 
 
+class _Unreimbursed(Pricer):
+    def price(self, site_sets):
+        scenario = Scenario(self.scenario.instance, self.scenario._follower.solver)
+        return Pricer(self.problem, scenario).price(site_sets)
+
+
+class Stingy(First):
+    understands = ()
+
+    def pricer(self, scenario):
+        return _Unreimbursed(self, scenario)
+
+
 @pytest.mark.parametrize(
     ("plugin", "breach"),
     [
+        (Stingy, "unlike its allocation's cost"),
         (NotNearest, "passes over"),
         (UsesClosedSites, "not open"),
         (with_cheap("price"), "unlike its allocation's cost"),
