@@ -61,15 +61,12 @@ class Follower:
         if not self.has_inventory:
             return answers
         if len(sites) <= self._rows_per_call and loads[:, 0].all():
-            return self._ask(sites, loads) if len(sites) else answers
+            return self._ask_timed(sites, loads) if len(sites) else answers
         waiting = np.flatnonzero(loads.any(axis=1))
         while len(waiting):
             rows, waiting = waiting[: self._rows_per_call], waiting[self._rows_per_call :]
-            started = time.perf_counter()
-            answers[:, rows] = self._ask(sites[rows], loads[rows])
+            answers[:, rows] = self._ask_timed(sites[rows], loads[rows])
             if len(waiting):
-                spare = _SECONDS_PER_CALL / max(time.perf_counter() - started, 1e-9)
-                self._rows_per_call = max(1, int(len(rows) * min(spare, 8)))
                 self.check_limits()
         return answers
 
@@ -150,6 +147,15 @@ class Follower:
         if self.reimburse and _takes_reimburse(method):
             return method(self.instance, reimburse=self.reimburse)
         return method(self.instance)
+
+    def _ask_timed(self, sites: Indices, loads: Floats) -> Floats:
+        """Ask, and size the next call by this one if it was slow or as large as allowed."""
+        started = time.perf_counter()
+        answers = self._ask(sites, loads)
+        spare = _SECONDS_PER_CALL / max(time.perf_counter() - started, 1e-9)
+        if spare < 1 or len(sites) >= self._rows_per_call:
+            self._rows_per_call = max(1, int(len(sites) * min(spare, 8)))
+        return answers
 
     def _ask(self, sites: Indices, loads: Floats) -> Floats:
         with blame(self.title):

@@ -126,6 +126,18 @@ def test_a_product_with_no_load_costs_nothing_and_takes_no_room():
     np.testing.assert_allclose(three, two, rtol=1e-12)
 
 
+def test_each_product_may_have_its_own_lead_time():
+    roomy = SHOP | {"storage_capacity": 1e5}
+    found, quick, slow = (
+        solve(instance_of(roomy | times, **ORDERS), "exhaustive", lower_level=NAME, bound=False)
+        .warehouses[0]
+        .model_dump()
+        for times in ({"lead_time:b": 1}, {}, {"lead_time": 1})
+    )
+    assert found["reorder_point:a"] == quick["reorder_point:a"] < slow["reorder_point:a"]
+    assert found["reorder_point:b"] == slow["reorder_point:b"]
+
+
 def test_simulated_cycles_keep_the_storage_as_often_as_promised():
     found = solve(instance_of(SHOP, **ORDERS), "exhaustive", lower_level=NAME, bound=False).warehouses[0].model_dump()
     assert (found["storage_used"], found["binding_limits"]) == (pytest.approx(600), ["storage_capacity"])

@@ -16,7 +16,7 @@ from bwlp_plugins.lower_level._multi_product.products import (
     refuse_bad_products,
 )
 
-MOST_KERNEL_PRODUCTS = 6
+_MOST_KERNEL_PRODUCTS = 6
 """With more, one answer can take milliseconds, so batches must pass through Python, which watches the clock."""
 
 
@@ -66,7 +66,7 @@ class MultiProduct(LowerLevelSolver):
         products, totals = products_of(instance), product_amounts(instance, "demand").sum(axis=0)
         _, order, holding, once, waiting, most_owed, storage = products.data
         is_convex = (waiting > 0) & (once**2 * totals < 2 * order * (holding + waiting))
-        if (~is_convex & (most_owed > 0) & np.isfinite(storage)).sum(axis=1).max() > MOST_KERNEL_PRODUCTS:
+        if (~is_convex & (most_owed > 0) & np.isfinite(storage)).sum(axis=1).max() > _MOST_KERNEL_PRODUCTS:
             return None
         return ChargeKernel(charges_address(), products.kernel_table(reimburse))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -30,6 +31,9 @@ class Products(NamedTuple):
         return np.append(self.volume.shape[1], row_table(data, reimburse, *more))
 
 
+_known: WeakKeyDictionary[Instance, Products] = WeakKeyDictionary()  # every batch from Python needs them
+
+
 def product_names(instance: Instance) -> list[str]:
     return sorted(column.removeprefix("demand:") for column in instance.customers if column.startswith("demand:"))
 
@@ -40,12 +44,14 @@ def product_amounts(instance: Instance, column: str) -> Floats:
 
 
 def products_of(instance: Instance) -> Products:
-    data, volumes = zip(*(_product_columns(instance, product) for product in product_names(instance)), strict=True)
-    capacity = inventory_columns(instance.sites).storage_capacity
-    return Products(Inventory(*np.stack(data, axis=2)), np.column_stack(volumes), capacity)
+    if instance not in _known:
+        data, volumes = zip(*(_product_columns(instance, name) for name in product_names(instance)), strict=True)
+        capacity = inventory_columns(instance.sites).storage_capacity
+        _known[instance] = Products(Inventory(*np.stack(data, axis=2)), np.column_stack(volumes), capacity)
+    return _known[instance]
 
 
-def own_columns(instance: Instance, product: str) -> Mapping[str, Floats]:
+def _own_columns(instance: Instance, product: str) -> Mapping[str, Floats]:
     """The sites' columns, with the product's own in place of those for every product."""
     sites = instance.sites
     return {**sites} | {name: sites[f"{name}:{product}"] for name in _PER_PRODUCT if f"{name}:{product}" in sites}
@@ -53,7 +59,7 @@ def own_columns(instance: Instance, product: str) -> Mapping[str, Floats]:
 
 def _product_columns(instance: Instance, product: str) -> tuple[Inventory, Floats]:
     """The product's inventory columns, as if it had the storage to itself, and its volume per unit."""
-    columns = own_columns(instance, product)
+    columns = _own_columns(instance, product)
     data, volume = inventory_columns(columns), columns.get("volume", np.zeros(instance.n_sites))
     units = np.divide(data.storage_capacity, volume, out=np.full(len(volume), np.inf), where=volume > 0)
     return data._replace(storage_capacity=units), volume

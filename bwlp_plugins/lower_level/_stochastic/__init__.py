@@ -20,7 +20,7 @@ from bwlp_core import (
 )
 from bwlp_plugins._arrays import Floats
 from bwlp_plugins.lower_level._columns import REQUIRED, inventory_columns, refuse_unbounded, risk_columns, row_table
-from bwlp_plugins.lower_level._stochastic.floor import demand_floor, load_terms
+from bwlp_plugins.lower_level._stochastic.floor import Usual, demand_floor, load_terms
 
 
 class UnderUncertainty(LowerLevelSolver):
@@ -79,12 +79,12 @@ class Stochastic(UnderUncertainty):
         return DemandRisk(self._quantile, instance.customers["demand_std"] ** 2)
 
     def charge_floor(self, instance: Instance, reimburse: float = 0.0) -> ChargeFloor | TiltedFloor | None:
-        risk = risk_columns(instance.sites, self._quantile)
-        return demand_floor(inventory_columns(instance.sites), risk, self.customer_loads(instance), reimburse)
+        risk, loads = risk_columns(instance.sites, self._quantile), self.customer_loads(instance)
+        return demand_floor(inventory_columns(instance.sites), risk, loads, Usual.of(instance), reimburse)
 
     def load_floor(self, instance: Instance, reimburse: float = 0.0) -> LoadFloor:
-        risk = risk_columns(instance.sites, self._quantile)
-        return LoadFloor(load_terms(inventory_columns(instance.sites), risk, self.customer_loads(instance), reimburse))
+        risk, loads = risk_columns(instance.sites, self._quantile), self.customer_loads(instance)
+        return LoadFloor(load_terms(inventory_columns(instance.sites), risk, loads, Usual.of(instance), reimburse))
 
     def charge_kernel(self, instance: Instance, reimburse: float = 0.0) -> ChargeKernel:
         from bwlp_plugins.lower_level._stochastic.policy import charges_address

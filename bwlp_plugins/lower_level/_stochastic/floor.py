@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bwlp_core import ChargeFloor, TiltedFloor
+from bwlp_core import ChargeFloor, Instance, TiltedFloor
 from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins.lower_level._columns import Inventory, row_table
 from bwlp_plugins.lower_level._mixes import least_beside, most_beside
@@ -21,9 +21,21 @@ from bwlp_plugins.lower_level._polylines import polyline_floor
 _MARGIN = 1e-6  # for rounding, and for the precision of the order quantities
 _TOLERANCE = 2e-3  # the share of the charge that may be given up for fewer pieces
 _MOST_CELLS = 400_000  # for all sites together, which takes about half a second
-_CELLS_PER_SITE = (40, 5000)
-_USUAL_SHARES = (1 / 40, 1 / 3)  # of the total demand, that a warehouse serves; the grid is finer there
+_CELLS_PER_SITE = (12, 5000)
 _SLOPES = np.array([0, 0.005, 0.01, 0.02, 0.03, 0.045, 0.06, 0.08, 0.1, 0.13, 0.17, 0.22, 0.3, 0.4, 0.55, 0.75])
+
+
+class Usual(NamedTuple):
+    """The shares of the total demand that a warehouse is likely to serve. The floors are tightest there."""
+
+    least: float
+    most: float
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Usual":
+        if isinstance(instance.p, int):
+            return cls(0.3 / instance.p, min(2.2 / instance.p, 0.9))
+        return cls(1 / 40, 1 / 3)
 
 
 class _Grid(NamedTuple):
@@ -33,9 +45,11 @@ class _Grid(NamedTuple):
     """Shape (sites, 2, demand cells, variance cells): at a cell's least and greatest D; `inf` if it holds no load."""
 
 
-def demand_floor(data: Inventory, risk: Floats, loads: Floats, reimburse: float) -> ChargeFloor | TiltedFloor | None:
+def demand_floor(
+    data: Inventory, risk: Floats, loads: Floats, usual: Usual, reimburse: float
+) -> ChargeFloor | TiltedFloor | None:
     """A floor in D alone. `risk` has each site's L, z and s, and `loads` each customer's D and V."""
-    grid = _grid(data, risk, loads, reimburse, min(len(risk) * len(loads) / 4, _MOST_CELLS / 8))
+    grid = _grid(data, risk, loads, usual, reimburse, min(len(risk) * len(loads) / 4, _MOST_CELLS / 8))
     if grid is None:
         return None
     if reimburse:
@@ -45,27 +59,27 @@ def demand_floor(data: Inventory, risk: Floats, loads: Floats, reimburse: float)
 
 
 def load_terms(
-    data: Inventory, risk: Floats, loads: Floats, reimburse: float, products: int = 1
+    data: Inventory, risk: Floats, loads: Floats, usual: Usual, reimburse: float, products: int = 1
 ) -> tuple[TiltedFloor | None, TiltedFloor | None]:
     """A term in D and a term in V. `products` says how many such pairs share the time."""
-    grid = _grid(data, risk, loads, reimburse, min(4 * len(risk) * len(loads), _MOST_CELLS) / products)
+    grid = _grid(data, risk, loads, usual, reimburse, min(4 * len(risk) * len(loads), _MOST_CELLS) / products)
     if grid is None:
         return None, None
-    fall, rise = _variance_coefficients(grid, loads)
+    fall, rise = _variance_coefficients(grid, loads, usual)
     zeros = np.zeros_like(fall)
     variance_term = TiltedFloor(zeros, zeros + np.inf, zeros, rise**2, zeros, zeros, -fall)
     rest = grid.bounds - _highest_terms(grid.variances, fall, rise)[:, None, None]
     return _lowest_lines(grid.demands, rest), variance_term
 
 
-def _grid(data: Inventory, risk: Floats, loads: Floats, reimburse: float, cells: float) -> _Grid | None:
+def _grid(data: Inventory, risk: Floats, loads: Floats, usual: Usual, reimburse: float, cells: float) -> _Grid | None:
     from bwlp_plugins.lower_level._stochastic.cells import cell_bounds
 
     demand, variance = loads.T
     if not demand.any():
         return None
     fineness = math.sqrt(np.clip(cells / len(risk), *_CELLS_PER_SITE))
-    demands = _demand_nodes(demand, fineness)
+    demands = _demand_nodes(demand, usual, fineness)
     least, most = least_beside(demand, variance, demands[:-1]), most_beside(demand, variance, demands[1:])
     variances = _variance_nodes(most[-1], fineness)
     wanted: Array = (variances[1:] >= least[:, None]) & (variances[:-1] <= most[:, None])
@@ -74,13 +88,13 @@ def _grid(data: Inventory, risk: Floats, loads: Floats, reimburse: float, cells:
     return _Grid(demands, variances, bounds * (1 - _MARGIN))
 
 
-def _demand_nodes(demand: Floats, fineness: float) -> Floats:
+def _demand_nodes(demand: Floats, usual: Usual, fineness: float) -> Floats:
     total = demand.sum() * (1 + _MARGIN)
     smallest = max(demand[demand > 0].min(), total / len(demand) / 30)
-    small = np.geomspace(min(smallest, _USUAL_SHARES[0] * total) / 2, _USUAL_SHARES[0] * total, 4 + int(fineness / 6))
-    usual = total * np.geomspace(*_USUAL_SHARES, 3 + int(fineness / 1.6))
-    large = total * np.geomspace(_USUAL_SHARES[1], 1, 3 + int(fineness / 8))
-    return np.concatenate([[0.0], small[:-1], usual[:-1], large])
+    small = np.geomspace(min(smallest, usual.least * total) / 2, usual.least * total, 4 + int(fineness / 6))
+    middle = total * np.geomspace(*usual, 3 + int(fineness / 1.6))
+    large = total * np.geomspace(usual.most, 1, 3 + int(fineness / 8))
+    return np.concatenate([[0.0], small[:-1], middle[:-1], large])
 
 
 def _variance_nodes(total: float, fineness: float) -> Floats:
@@ -102,16 +116,16 @@ def _highest_terms(variances: Floats, fall: Floats, rise: Floats) -> Floats:
     return np.asarray(rise * np.sqrt(variances[1:]) * (1 + 1e-14) - fall * variances[:-1] * (1 - 1e-14))
 
 
-def _variance_coefficients(grid: _Grid, loads: Floats) -> tuple[Floats, Floats]:
+def _variance_coefficients(grid: _Grid, loads: Floats, usual: Usual) -> tuple[Floats, Floats]:
     """Per site, the `fall` or `rise` that makes the floor highest at usual loads with the customers' average mix."""
     demand, variance = loads.sum(axis=0)
     best_fall, best_rise = np.zeros((2, len(grid.bounds), 1))
     if not variance:
         return best_fall, best_rise
     shares = grid.demands[1:] / demand
-    usual = np.flatnonzero((shares > _USUAL_SHARES[0]) & (shares < _USUAL_SHARES[1]))[1::2]
-    bounds, typical = grid.bounds[:, 1, usual], variance * shares[usual]
-    own = bounds[:, np.arange(len(usual)), np.searchsorted(grid.variances, typical) - 1]
+    cells = np.flatnonzero((shares > usual.least) & (shares < usual.most))[1::2]
+    bounds, typical = grid.bounds[:, 1, cells], variance * shares[cells]
+    own = bounds[:, np.arange(len(cells)), np.searchsorted(grid.variances, typical) - 1]
     counts = (own > 0) & (own < np.inf)
     weight = np.divide(1.0, own, out=np.zeros_like(own), where=counts)
     charge = np.where(counts, own, 0.0).sum(axis=1, keepdims=True) / np.maximum(counts.sum(axis=1, keepdims=True), 1)

@@ -8,20 +8,19 @@ from numpy.typing import NDArray
 
 from bwlp_core import ChargeFloor, ChargeKernel, DemandRisk, InputError, Instance, LoadFloor, Policies, TiltedFloor
 from bwlp_plugins._arrays import Floats
-from bwlp_plugins.lower_level._columns import risk_columns
-from bwlp_plugins.lower_level._multi_product import MOST_KERNEL_PRODUCTS, product_details
+from bwlp_plugins.lower_level._multi_product import product_details
 from bwlp_plugins.lower_level._multi_product.products import (
-    own_columns,
     product_amounts,
     product_names,
     products_of,
     refuse_bad_products,
 )
 from bwlp_plugins.lower_level._stochastic import UnderUncertainty
-from bwlp_plugins.lower_level._stochastic.floor import load_terms
+from bwlp_plugins.lower_level._stochastic.floor import Usual, load_terms
 from bwlp_plugins.lower_level._stochastic_multi_product.floor import UncertainFloors
 
 _SUMMED = ("order_quantity", "backorders", "inventory_cost", "charge")
+_MOST_KERNEL_PRODUCTS = 4  # as for `multi-product`, whose answers are quicker
 
 
 class StochasticMultiProduct(UnderUncertainty):
@@ -85,7 +84,9 @@ class StochasticMultiProduct(UnderUncertainty):
         floors, pairs = self._floors(instance, reimburse), []
         for k, data in enumerate(floors.term_data()):
             loads = np.column_stack([floors.demands[:, k], floors.variances[:, k]])
-            pairs.append(load_terms(data, floors.risk[:, k], loads, reimburse, floors.demands.shape[1]))
+            pairs.append(
+                load_terms(data, floors.risk[:, k], loads, Usual.of(instance), reimburse, floors.demands.shape[1])
+            )
         in_demands, in_variances = zip(*pairs, strict=True)
         return LoadFloor([None, *in_demands, *in_variances], floors.otherwise())
 
@@ -93,14 +94,17 @@ class StochasticMultiProduct(UnderUncertainty):
         from bwlp_plugins.lower_level._stochastic_multi_product.policy import charges_address
 
         products = products_of(instance)
-        if np.isfinite(products.data.storage_capacity).sum(axis=1).max() > MOST_KERNEL_PRODUCTS:
+        if np.isfinite(products.data.storage_capacity).sum(axis=1).max() > _MOST_KERNEL_PRODUCTS:
             return None
         return ChargeKernel(charges_address(), self._table(instance, reimburse))
 
     def _risk(self, instance: Instance) -> Floats:
         """Shape (sites, products, 3): L, z and s."""
-        names = product_names(instance)
-        return np.stack([risk_columns(own_columns(instance, name), self._quantile) for name in names], axis=1)
+        sites = instance.sites
+        own = (f"lead_time:{name}" for name in product_names(instance))
+        lead_time = np.column_stack([sites[column if column in sites else "lead_time"] for column in own])
+        storage_std = np.reshape(sites.get("storage_capacity_std", 0.0), (-1, 1))
+        return np.stack(np.broadcast_arrays(lead_time, self._quantile, storage_std), axis=2)
 
     def _floors(self, instance: Instance, reimburse: float) -> UncertainFloors:
         demands = product_amounts(instance, "demand")
