@@ -3,6 +3,7 @@
 import importlib
 
 from bwlp_core import Algorithm, Run
+from bwlp_plugins._solver.capacity.scope import needs_capacity_tree
 
 
 class Exact(Algorithm):
@@ -17,6 +18,8 @@ class Exact(Algorithm):
         importlib.import_module("bwlp_plugins._solver.proof.prover")
 
     def search(self, run: Run) -> None:
-        from bwlp_plugins._solver.proof.prover import prove
-
+        if needs_capacity_tree(run.scenario, run.problem):
+            from bwlp_plugins._solver.capacity.proof.prover import prove
+        else:
+            from bwlp_plugins._solver.proof.prover import prove
         prove(run)

@@ -1,0 +1,1 @@
+"""Lagrangian branch and bound with capacities. docs/capacities.md derives the relaxation."""

@@ -1,0 +1,68 @@
+"""With shares and all sites decided: the transport problem under secants of the floor, and where to split a load."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bwlp_plugins._arrays import Floats
+from bwlp_plugins._jit import kernel
+from bwlp_plugins._solver.capacity.allocation.shipper import DEMAND, Plan, Shipper
+from bwlp_plugins._solver.capacity.allocation.transport import new_transport
+from bwlp_plugins._solver.capacity.proof.relaxation import Node, Relaxation
+from bwlp_plugins._solver.charges.floor import Floor, lowest_on_line
+from bwlp_plugins._solver.proof.view import OPEN
+
+_NARROWEST = 1e-9  # of the total demand
+_INSET = 0.05  # the least share of an interval on each side of a split
+
+
+class Secants(NamedTuple):
+    plan: Plan
+    is_empty: bool
+    """No shares fit the node's limits."""
+    price: Floats
+    """The customers' dual prices."""
+    site: int
+    """Where the secant is furthest from the floor, by `error`, and a `load` at which to split there."""
+    load: float
+    error: float
+
+
+def solve_secants(node: Node, relaxation: Relaxation, shipper: Shipper) -> Secants:
+    """As intervals narrow, secants meet the floor. The dual prices then give a bound that meets the plan's cost."""
+    sites, total = np.flatnonzero(node.status == OPEN), float(shipper.demand.sum())
+    task, limits = new_transport(shipper.demand, len(sites)), shipper.limits
+    task.least[:] = np.maximum(node.least[sites], limits.least[sites])
+    task.most[:] = np.maximum(np.minimum(node.most[sites], limits.most[sites]), task.least)
+    high = np.minimum(task.most, total - task.least.sum() + task.least)
+    low = np.minimum(np.maximum(task.least, total - high.sum() + high), high)
+    at_low, at_high = (_values(relaxation, sites, loads) for loads in (low, high))
+    slope = np.divide(at_high - at_low, high - low, out=np.zeros(len(sites)), where=high - low > 1e-3 * _NARROWEST * total)
+    rate = np.zeros((len(sites), shipper.engine.model.quantities))
+    rate[:, :1] = slope[:, None]
+    plan, stuck = shipper.linear(sites, task, rate, limits)
+    price = (task.cost + task.demand[:, None] * task.rent[:-1]).min(axis=1)
+    loads = plan.totals[:, DEMAND].clip(low, high)
+    errors = np.abs(_values(relaxation, sites, loads) - at_low - slope * (loads - low))
+    for probe in (0.25, 0.5, 0.75):  # where the floor is below its secant, the plan cannot show the error
+        errors = np.maximum(errors, at_low + slope * probe * (high - low) - _values(relaxation, sites, low + probe * (high - low)))
+    errors[high - low <= _NARROWEST * total] = 0.0
+    slot = int(errors.argmax())
+    inset = _INSET * (high[slot] - low[slot])
+    is_inside = low[slot] + inset <= loads[slot] <= high[slot] - inset
+    load = loads[slot] if is_inside else (low[slot] + high[slot]) / 2
+    is_empty = stuck > 8 * limits.tolerance * total or not np.isfinite(price).all()
+    return Secants(plan, is_empty, price, int(sites[slot]), float(load), float(errors[slot]))
+
+
+def _values(relaxation: Relaxation, sites: np.ndarray, loads: Floats) -> Floats:
+    values = np.zeros(len(sites))
+    if not relaxation.floor_set.floors.is_flat:
+        _floor_values(relaxation.floor_set.whole, sites, loads, values)
+    return values
+
+
+@kernel
+def _floor_values(floor: Floor, sites: np.ndarray, loads: Floats, values: Floats) -> None:
+    for slot in range(len(sites)):
+        values[slot] = lowest_on_line(floor, sites[slot], loads[slot], 0.0, 0.0)[0] if loads[slot] > 0.0 else 0.0
