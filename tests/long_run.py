@@ -10,7 +10,7 @@ METHODS = ("exact", TreeAlone, Careless, TreeAlone, "exact", "exhaustive", TreeA
 
 
 def check_seed(seed):
-    question = ask(seed, ("nearest", "free")[seed % 2], limited=seed % 10 == 0)
+    question = ask(seed, ("nearest", "free")[seed % 2], limited=seed % 5 < 2)
     method = METHODS[seed % len(METHODS)]
     check(question, method, proves=method in ("exact", TreeAlone))
 

@@ -9,7 +9,9 @@ import numpy as np
 from small_cases import QUICK, REGISTRY, draw
 
 from bwlp_core import Algorithm, InfeasibleError, Instance, LowerLevelSolver, solve
-from bwlp_plugins._solver.proof.prover import search_tree
+from bwlp_plugins._solver.capacity.proof import prover as capacity
+from bwlp_plugins._solver.capacity.scope import needs_capacity_tree
+from bwlp_plugins._solver.proof import prover as plain
 
 SIZES = {"nearest": (8, 12), "free": (4, 5), "split": (4, 4)}
 FAMILIES = ("plain", "vast backlog", "tiny and huge", "stochastic", "big M")
@@ -81,17 +83,22 @@ def site_costs(question, shares):
     instance, follower = question.instance, REGISTRY.get(LowerLevelSolver, question.lower_level)()
     sites, demand = instance.sites, shares @ instance.customers["demand"]
     totals = sites["fixed_cost"] + (shares * np.where(shares > 0, instance.costs, 0)).sum(axis=-1)
-    if "order_cost" in sites:
+    if "holding_cost" in sites or "holding_cost:a" in sites:
         loads = shares @ follower.customer_loads(instance)
         busy = loads.any(axis=-1)
         if busy.any():
             policies = follower.solve(instance, busy.nonzero()[-1], loads[busy])
-            charges = sites["handling_cost"][busy.nonzero()[-1]] * policies.order_quantity
+            charges = policies.charge
+            if charges is None:
+                charges = sites["handling_cost"][busy.nonzero()[-1]] * policies.order_quantity
             own = np.nan_to_num(policies.cost, posinf=0)
             totals[busy] += np.where(np.isinf(policies.cost), np.inf, charges + question.reimburse * own)
     needed = demand
-    if question.lower_level == "stochastic":
-        variance = shares @ instance.customers["demand_std"] ** 2 + sites.get("throughput_capacity_std", 0) ** 2
+    if question.lower_level.startswith("stochastic"):
+        names = ["demand_std"] if question.lower_level == "stochastic" else ["demand_std:a", "demand_std:b"]
+        variance = (
+            shares @ sum(instance.customers[name] ** 2 for name in names) + sites.get("throughput_capacity_std", 0) ** 2
+        )
         needed = demand + Z * np.sqrt(variance)
     totals[needed > sites.get("throughput_capacity", np.inf) * (1 + 1e-9)] = np.inf
     totals[demand < sites.get("min_throughput", 0) * (1 - 1e-9)] = np.inf
@@ -159,10 +166,10 @@ class TreeAlone(Algorithm):
             def take_hint(self, relaxation):
                 pass
 
-        search_tree(run, Incumbent())
+        (capacity if needs_capacity_tree(run.scenario, run.problem) else plain).search_tree(run, Incumbent())
 
 
-def check(question, algorithm, *, proves, best=None, **more):
+def check(question, algorithm, *, proves, best=None, slack=1e-10, **more):
     best = optimum(question) if best is None else best
     if algorithm is TreeAlone:
         algorithm = TreeAlone(ceiling=None if best == math.inf else best * (1 + 1e-4) + 1e-9)
@@ -173,9 +180,9 @@ def check(question, algorithm, *, proves, best=None, **more):
         assert "None" not in str(error)
         assert not proves or "one may exist" not in str(error)
         return None
-    assert result.cost >= best * (1 - 1e-9)
+    assert result.cost >= best * (1 - 10 * slack)
     for bound in (result.lower_bound, *(point.lower_bound for point in result.trace)):
-        assert (bound or 0.0) <= best * (1 + 1e-10)
+        assert (bound or 0.0) <= best * (1 + slack)
     assert result.status == "optimal" or not proves
     if result.status == "optimal":
         assert result.cost <= best * (1 + more.get("gap_tolerance", 1e-6))

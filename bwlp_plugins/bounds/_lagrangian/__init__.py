@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pydantic import Field
 
 from bwlp_core import Bound, Problem, Scenario
+from bwlp_plugins._solver.capacity.scope import needs_capacity_tree
 
 
 class Lagrangian(Bound):
@@ -25,7 +26,10 @@ class Lagrangian(Bound):
         importlib.import_module(f"{__name__}.head_start").begin()
 
     def lower_bound(self, scenario: Scenario, problem: Problem, cost: float, should_stop: Callable[[], bool]) -> float:
-        from bwlp_plugins.bounds._lagrangian.short_tree import short_bound
+        if needs_capacity_tree(scenario, problem):
+            from bwlp_plugins._solver.capacity.proof.prover import short_bound
+        else:
+            from bwlp_plugins.bounds._lagrangian.short_tree import short_bound
 
         deadline = time.perf_counter() + (self.seconds or math.inf)
         return short_bound(scenario, problem, cost, lambda: should_stop() or time.perf_counter() > deadline)

@@ -64,7 +64,9 @@ class Packer:
 
     def _measured(self, home: Array) -> Plan:
         shipper = self._shipper
-        return shipper.measured(self._shipment.plan.sites, np.arange(len(home)), home, np.ones(len(home)), shipper.limits)
+        return shipper.measured(
+            self._shipment.plan.sites, np.arange(len(home)), home, np.ones(len(home)), shipper.limits
+        )
 
     def _new_packing(self, home: Array, most_arcs: int) -> tuple[Packing, float]:
         """With the median cost of its arcs."""

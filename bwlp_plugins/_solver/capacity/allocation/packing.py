@@ -110,7 +110,9 @@ def _try(packing: Packing, j: int, slot: int, allowance: float) -> None:
         for position in range(packing.slots[slot].movers):
             other = unsigned(packing.mover[slot, position])
             own_demand, own_variance = packing.demand[other], packing.variance[other]
-            exchanged = sent - cost[other, slot] + _fined(packing, slot, demand - own_demand, variance - own_variance, 0.0)
+            exchanged = (
+                sent - cost[other, slot] + _fined(packing, slot, demand - own_demand, variance - own_variance, 0.0)
+            )
             for arc in range(unsigned(packing.arc_start[other]), unsigned(packing.arc_start[other + unsigned(1)])):
                 third = packing.arc_slot[arc]
                 change = exchanged + cost[other, unsigned(third)]
@@ -148,7 +150,11 @@ def _send(packing: Packing, j: int, slot: int) -> None:
 def _add(packing: Packing, slot: int, demand: float, variance: float, customers: float) -> None:
     site, breach = packing.slots[slot], _breach(packing, slot, demand, variance, customers)
     packing.counters[0].breached += (breach > 0.0) - (site.breach > 0.0)
-    site.demand, site.variance, site.customers = site.demand + demand, site.variance + variance, site.customers + customers
+    site.demand, site.variance, site.customers = (
+        site.demand + demand,
+        site.variance + variance,
+        site.customers + customers,
+    )
     site.breach = breach
     if site.customers < 0.5:
         site.demand, site.variance = 0.0, 0.0

@@ -143,7 +143,9 @@ class CapacityPricer(Pricer):
             in_use = best.plan.totals[:, DEMAND] > 0
             may_empty = in_use & (self._limits.least[sites] == 0)
             may_empty &= self._shortage(self._room[sites] @ in_use - self._room[sites]) == 0
-            changes = np.where(may_empty, self._closing(best, self._worth(best)), 0.0) if may_empty.any() else in_use * 0
+            changes = (
+                np.where(may_empty, self._closing(best, self._worth(best)), 0.0) if may_empty.any() else in_use * 0
+            )
             for slot in np.argsort(changes)[: min(_SITES_EMPTIED, (changes < 0).sum())]:
                 totals = best.plan.totals * (np.arange(len(sites)) != slot)[:, None]
                 emptied = self.shipper.best(sites, like=best.plan._replace(totals=totals))

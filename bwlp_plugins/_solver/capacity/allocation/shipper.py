@@ -61,7 +61,7 @@ class Shipper:
         self._fixed_cost = scenario.instance.sites["fixed_cost"]
 
     def best(self, sites: Array, *, like: Plan | None = None, limits: Throughput | None = None) -> Shipment:
-        """It starts from the loads of the plan `like`, or from equal ones. A site that is idle in that plan stays so."""
+        """It starts from equal loads, or from those of the plan `like`, whose idle sites stay so."""
         limits = limits or self.limits
         task, rate = new_transport(self.demand, len(sites)), np.zeros((len(sites), self._quantities))
         totals = np.tile(self.everything / len(sites), (len(sites), 1)) if like is None else like.totals

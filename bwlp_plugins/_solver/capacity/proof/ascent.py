@@ -67,7 +67,9 @@ def ascend(
     pace = dual.pace[0]
     while pace.iterations < iterations and pace.work < work and pace.bound < cutoff and pace.step > 0.0:
         gap = min(target - pace.bound, abs(pace.bound)) if pace.iterations else 0.0
-        customers_part, sites_part, size = _evaluate(view, floors, sites, selection, dual, _SITE_TOLERANCE * gap * pace.step)
+        customers_part, sites_part, size = _evaluate(
+            view, floors, sites, selection, dual, _SITE_TOLERANCE * gap * pace.step
+        )
         pace.iterations += 1
         weight = float(pace.iterations) ** 2
         _record(selection, dual, customers_part + sites_part, weight)

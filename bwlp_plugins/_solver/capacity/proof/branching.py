@@ -36,7 +36,10 @@ def by_site_or_pair(node: Node, relaxation: Relaxation) -> list[Node]:
 
 def by_load(node: Node, site: int, load: float) -> list[Node]:
     is_site = np.arange(len(node.status)) == site
-    return [_child(node, most=np.where(is_site, load, node.most)), _child(node, least=np.where(is_site, load, node.least))]
+    return [
+        _child(node, most=np.where(is_site, load, node.most)),
+        _child(node, least=np.where(is_site, load, node.least)),
+    ]
 
 
 def _doubt(share: Floats) -> Floats:

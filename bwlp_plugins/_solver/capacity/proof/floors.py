@@ -7,7 +7,7 @@ import numpy as np
 from bwlp_core import Scenario
 from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._jit import bundle
-from bwlp_plugins._solver.charges.floor import Floor, no_floor, tidy_floor, tidy_otherwise, tidy_term
+from bwlp_plugins._solver.charges.floor import Floor, no_floor, straight_slopes, tidy_floor, tidy_otherwise, tidy_term
 from bwlp_plugins._solver.charges.limited import flat_floor
 from bwlp_plugins._solver.charges.pieces import HIGH, LOW
 from bwlp_plugins._solver.proof.site import Offers, new_offers
@@ -27,6 +27,8 @@ class Floors:
     """[term, site]: the load of the settled customers."""
     term_slope: Floats
     """[term, site]: about the term's slope at the load that the site last took. It only steers."""
+    term_pull: Floats
+    """[term, site]: the least weight that the term has when reduced costs are divided; 0 if it is a straight line."""
     otherwise: Floor
     peak: Floats
     """Per site: whichever floor is used, a demand d lowers it by at most peak, and by at most jump − slope·d."""
@@ -55,14 +57,16 @@ class FloorSet:
             self._peak = np.maximum(self._peak, sum(term.peak for term in terms) + can_fall)
             self._jump = np.maximum(self._jump, sum(term.jump for term in terms) + can_fall)
             self._slope = np.minimum(self._slope, slope)
-        first_slopes = [term.rate + 1e-300 for term in terms]
+        straight = np.array([straight_slopes(term) for term in terms]).reshape(len(terms), n_sites)
+        mean_slope = np.array([term.peak for term in terms]).reshape(straight.shape) / term_load.sum(axis=1)[:, None]
         self.floors = Floors(
             main=dataclasses.replace(self.whole, piece=self.whole.piece.copy()),
             is_flat=main is None,
             terms=_joined(terms),
             term_load=term_load,
             term_base=np.zeros((len(terms), n_sites)),
-            term_slope=np.array(first_slopes).reshape(len(terms), n_sites),
+            term_slope=np.where(np.isnan(straight), mean_slope, straight),
+            term_pull=np.where(np.isnan(straight), mean_slope / 2 + 1e-100, 0.0),
             otherwise=otherwise or no_floor(),
             peak=np.empty(n_sites),
             jump=np.empty(n_sites),
@@ -74,7 +78,7 @@ class FloorSet:
         """A site that must reach a load may need any customer."""
         floors, whole = self.floors, self.whole.piece
         low, high = np.maximum(whole[:, LOW], least[self._owner]), np.minimum(whole[:, HIGH], most[self._owner])
-        floors.main.piece[:, LOW], floors.main.piece[:, HIGH] = np.where(low <= high, low, np.inf), high
+        floors.main.piece[:, LOW], floors.main.piece[:, HIGH] = low, np.where(low <= high, high, -1.0)
         floors.peak[:], floors.jump[:] = np.where(least > 0, np.inf, (self._peak, self._jump))
 
     def settle(self, settled_at: Array) -> None:

@@ -23,7 +23,9 @@ class Scout:
 
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._pricer = run.pricer if isinstance(run.pricer, CapacityPricer) else CapacityPricer(run.problem, run.scenario)
+        self._pricer = (
+            run.pricer if isinstance(run.pricer, CapacityPricer) else CapacityPricer(run.problem, run.scenario)
+        )
         self._shipper = self._pricer.shipper
         self._shipped: dict[bytes, tuple[float, float]] = {}
         """For each set seen, the rank of its plan with shares."""

@@ -28,16 +28,25 @@ class Secants(NamedTuple):
     error: float
 
 
+def tighten(node: Node, total: float) -> None:
+    """The open sites' loads add up to the total, so each has what the others leave."""
+    is_open, slack = node.status == OPEN, 1e-12 * total
+    most = np.where(is_open, np.minimum(node.most, total - node.least @ is_open + node.least + slack), node.most)
+    least = np.where(is_open, np.maximum(node.least, total - most[is_open].sum() + most - slack), node.least)
+    node.least, node.most = least, most
+
+
 def solve_secants(node: Node, relaxation: Relaxation, shipper: Shipper) -> Secants:
     """As intervals narrow, secants meet the floor. The dual prices then give a bound that meets the plan's cost."""
     sites, total = np.flatnonzero(node.status == OPEN), float(shipper.demand.sum())
     task, limits = new_transport(shipper.demand, len(sites)), shipper.limits
     task.least[:] = np.maximum(node.least[sites], limits.least[sites])
     task.most[:] = np.maximum(np.minimum(node.most[sites], limits.most[sites]), task.least)
-    high = np.minimum(task.most, total - task.least.sum() + task.least)
-    low = np.minimum(np.maximum(task.least, total - high.sum() + high), high)
+    low, high = task.least, np.clip(task.most, task.least, total)
     at_low, at_high = (_values(relaxation, sites, loads) for loads in (low, high))
-    slope = np.divide(at_high - at_low, high - low, out=np.zeros(len(sites)), where=high - low > 1e-3 * _NARROWEST * total)
+    slope = np.divide(
+        at_high - at_low, high - low, out=np.zeros(len(sites)), where=high - low > 1e-3 * _NARROWEST * total
+    )
     rate = np.zeros((len(sites), shipper.engine.model.quantities))
     rate[:, :1] = slope[:, None]
     plan, stuck = shipper.linear(sites, task, rate, limits)
@@ -45,7 +54,9 @@ def solve_secants(node: Node, relaxation: Relaxation, shipper: Shipper) -> Secan
     loads = plan.totals[:, DEMAND].clip(low, high)
     errors = np.abs(_values(relaxation, sites, loads) - at_low - slope * (loads - low))
     for probe in (0.25, 0.5, 0.75):  # where the floor is below its secant, the plan cannot show the error
-        errors = np.maximum(errors, at_low + slope * probe * (high - low) - _values(relaxation, sites, low + probe * (high - low)))
+        errors = np.maximum(
+            errors, at_low + slope * probe * (high - low) - _values(relaxation, sites, low + probe * (high - low))
+        )
     errors[high - low <= _NARROWEST * total] = 0.0
     slot = int(errors.argmax())
     inset = _INSET * (high[slot] - low[slot])

@@ -37,7 +37,7 @@ class Node:
 
 
 class Relaxation:
-    """It values no feasible network as high as `ceiling`. With a ranking that `is_cut_short`, it has no lower limits."""
+    """It values no feasible network as high as `ceiling`. If the ranking `is_cut_short`, it has no lower limits."""
 
     def __init__(self, scenario: Scenario, problem: Problem, ranking: Ranking) -> None:
         self.scenario, self.ranking, self.limits = scenario, ranking, limits_of(scenario)
@@ -96,7 +96,7 @@ class Relaxation:
         view, dual, in_use = self.view, self.dual, self._limits_in_use
         view.status[:] = node.status
         if in_use is None or in_use[0] is not node.least or in_use[1] is not node.most:
-            self._set_limits(node)
+            self.set_limits(node)
         load_entries(self.ranking, view, node.entries)
         dual.price[:] = dual.best_price[:] = node.price
         dual.openness[:], dual.if_flipped[:] = 0, node.bound
@@ -140,7 +140,7 @@ class Relaxation:
         homes[view.customer[:count][::-1][order]] = view.site[:count][::-1][order]
         return homes
 
-    def _set_limits(self, node: Node) -> None:
+    def set_limits(self, node: Node) -> None:
         view, floors, needs = self.view, self.floor_set.floors, self.selection.needs[0]
         self._limits_in_use = node.least, node.most
         view.least[:], view.most[:] = node.least, node.most

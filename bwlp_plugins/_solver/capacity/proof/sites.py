@@ -33,6 +33,7 @@ SITE = np.dtype(
     ]
 )
 _BARELY = 1e-300  # a load that is above 0, and so must lie on a piece of the floor
+_SLOPE_BLEND = 0.3
 _NUDGE = 0.05  # the share of a load over which a term's slope is measured
 
 
@@ -113,45 +114,71 @@ def _best_load(
 def _value_by_terms(view: View, floors: Floors, sites: Sites, site: int, tolerance: float) -> float:
     """A lower bound on the least of Σ_S r_j + Σ_q f_q(load_q of S), which also writes the shares taken.
 
-    The capacity is relaxed at the rent that it would have with linear terms. Each customer's reduced cost, rent
-    included, is divided among the terms in proportion to its linear charge in each. Every term then takes its own
-    best customers, which can only cost less than if all had to take the same. So any slopes give a true bound.
+    With each term replaced by its slope, a customer has a `net` cost per unit, and the capacity has a rent, at which
+    it is relaxed. Each term gets back its own linear charge, and a part of the net cost with that rent. The parts add
+    up to 1, and every term takes its own best customers, which can only cost less than if all had to take the same.
+    So any slopes give a true bound, and those at the best load a tight one.
     """
-    own, given, copy, terms = sites.record[site], sites.offers, floors.offers, len(floors.term_load)
-    room, per_unit = view.most[site] - view.base_load[site], sites.scratch.regret
+    own, given, terms = sites.record[site], sites.offers, len(floors.term_load)
+    room, net, pulls = view.most[site] - view.base_load[site], sites.offers.regret, sites.scratch.regret
     count = signed(0)
     for item in range(own.begin, own.end):
-        j, charge = view.customer[given.tag[item]], 0.0
+        j, charge, pull = view.customer[given.tag[item]], 0.0, 0.0
         for term in range(terms):
             charge += floors.term_slope[term, site] * floors.term_load[term, j]
-        per_unit[item - own.begin], sites.share[item] = charge / given.weight[item], 0.0
-        put(sites.scratch, count, given.ratio[item] + per_unit[item - own.begin], given.weight[item], j)
-        count += sites.scratch.ratio[count] < 0.0
+            pull += _pull(floors, term, site) * floors.term_load[term, j]
+        at, demand = item - own.begin, given.weight[item]
+        net[at], pulls[at] = given.ratio[item] + charge / demand, pull / demand
+        put(sites.scratch, count, net[at], demand, j)
+        count += net[at] < 0.0
     _, split, _ = fill(sites.scratch, signed(0), count, room)
     rent = -sites.scratch.ratio[split] if split < count else 0.0
     cost = -rent * room if rent else 0.0
     for item in range(own.begin, own.end):
-        if per_unit[item - own.begin] == 0.0 and given.ratio[item] + rent < 0.0:  # it brings nothing to any term
-            cost, sites.share[item] = cost + (given.ratio[item] + rent) * given.weight[item], 1.0
+        at = item - own.begin
+        net[at] += rent
+        sites.share[item] = pulls[at] == 0.0 and net[at] < 0.0  # its charge is linear
+        cost += sites.share[item] * net[at] * given.weight[item]
     for term in range(terms):
-        row, loads, slope = term * len(sites.value) + site, floors.term_load[term], floors.term_slope[term, site]
-        count = signed(0)
-        for item in range(own.begin, own.end):
-            load = loads[view.customer[given.tag[item]]]
-            copy.ratio[count], copy.demand[count] = (given.ratio[item] + rent) * slope / per_unit[item - own.begin], load
-            count += (load > 0.0) & (per_unit[item - own.begin] > 0.0)
-        copy.end[row], taken = count, floors.term_base[term, site]
-        cost += best_take(floors.terms, copy, row, taken, tolerance / terms, np.inf)
-        for item in range(own.begin, own.end):
-            load, linear = loads[view.customer[given.tag[item]]], per_unit[item - own.begin]
-            if load > 0.0 and linear > 0.0:
-                share = share_taken(copy, row, (given.ratio[item] + rent) * slope / linear)
-                sites.share[item] += share * slope * load / (linear * given.weight[item])
-                taken += share * load
-        if taken > 0.0:
-            at_load = lowest_on_line(floors.terms, row, taken, 0.0, 0.0)[0]
-            measured = (at_load - lowest_on_line(floors.terms, row, (1 - _NUDGE) * taken, 0.0, 0.0)[0]) / (_NUDGE * taken)
-            floors.term_slope[term, site] = 0.7 * slope + 0.3 * min(max(measured, 0.1 * slope), 1e100)
+        if floors.term_pull[term, site] > 0.0:
+            cost += _value_term(view, floors, sites, site, term, tolerance / terms)
+        else:
+            cost += floors.term_slope[term, site] * floors.term_base[term, site]
+    return cost
+
+
+@inlined
+def _pull(floors: Floors, term: int, site: int) -> float:
+    """The term's weight, for each unit of its load, when a net cost is divided."""
+    least = floors.term_pull[term, site]
+    return float(max(abs(floors.term_slope[term, site]), least) if least > 0.0 else 0.0)
+
+
+@inlined
+def _value_term(view: View, floors: Floors, sites: Sites, site: int, term: int, tolerance: float) -> float:
+    """One term's own best take. It also moves the term's slope towards that at the load taken."""
+    own, given, copy = sites.record[site], sites.offers, floors.offers
+    net, pulls = sites.offers.regret, sites.scratch.regret
+    row, loads = term * len(sites.value) + site, floors.term_load[term]
+    slope, pull = floors.term_slope[term, site], _pull(floors, term, site)
+    count = signed(0)
+    for item in range(own.begin, own.end):
+        at, load = item - own.begin, loads[view.customer[given.tag[item]]]
+        copy.ratio[count], copy.demand[count] = net[at] * pull / pulls[at] - slope, load
+        count += load > 0.0
+    copy.end[row], taken = count, floors.term_base[term, site]
+    cost = best_take(floors.terms, copy, row, taken, tolerance, np.inf)
+    for item in range(own.begin, own.end):
+        at, load = item - own.begin, loads[view.customer[given.tag[item]]]
+        if load > 0.0:
+            share = share_taken(copy, row, net[at] * pull / pulls[at] - slope)
+            sites.share[item] += share * pull * load / (pulls[at] * given.weight[item])
+            taken += share * load
+    if taken > 0.0:
+        rise = lowest_on_line(floors.terms, row, taken, 0.0, 0.0)[0]
+        rise -= lowest_on_line(floors.terms, row, (1 - _NUDGE) * taken, 0.0, 0.0)[0]
+        if abs(rise) < np.inf:
+            floors.term_slope[term, site] += _SLOPE_BLEND * (rise / (_NUDGE * taken) - slope)
     return cost
 
 

@@ -12,7 +12,7 @@ from bwlp_core import Problem, Scenario, Shares
 from bwlp_plugins._arrays import Array
 from bwlp_plugins._solver.capacity.allocation.shipper import Shipper
 from bwlp_plugins._solver.capacity.proof.branching import by_load, by_site_or_pair
-from bwlp_plugins._solver.capacity.proof.intervals import solve_secants
+from bwlp_plugins._solver.capacity.proof.intervals import solve_secants, tighten
 from bwlp_plugins._solver.capacity.proof.relaxation import Node, Relaxation
 from bwlp_plugins._solver.costs.ranking import Ranking
 from bwlp_plugins._solver.costs.source import are_whole, costs_of
@@ -50,7 +50,9 @@ class _Effort(NamedTuple):
 
 
 _ROOT = _Effort(iterations=50, rounds=200, step=1.0, blend=0.2, patience=15, shrink=0.6, progress=0.03, least_step=0.02)
-_INNER = _Effort(iterations=30, rounds=6, step=1.0, blend=0.3, patience=6, shrink=0.6, progress=0.25, least_step=math.inf)
+_INNER = _Effort(
+    iterations=30, rounds=6, step=1.0, blend=0.3, patience=6, shrink=0.6, progress=0.25, least_step=math.inf
+)
 
 
 class Tree:
@@ -157,6 +159,9 @@ class Tree:
 
     def _children_by_load(self, node: Node, shipper: Shipper) -> Generator[None, None, list[Node]]:
         relaxation, pace = self.relaxation, self.relaxation.pace
+        if not (relaxation.floor_set.floors.is_flat or relaxation.is_cut_short):
+            tighten(node, float(shipper.demand.sum()))
+            relaxation.set_limits(node)
         secants = solve_secants(node, relaxation, shipper)
         if secants.is_empty:
             return []
