@@ -30,9 +30,7 @@ def test_the_check_values_of_the_model():
     free, split = solve(limited), solve(limited, problem="split")
     assert (free.problem, free.status, split.status) == ("free", "optimal", "optimal")
     assert (free.cost, split.cost) == pytest.approx((617.074750, 583.649167), abs=1e-6)
-    assert [(row.site, row.share) for row in split.assignments if row.customer == "2"] == pytest.approx(
-        [("1", 0.75), ("2", 0.25)]
-    )
+    assert {row.site: row.share for row in split.assignments if row.customer == "2"} == {"1": 0.75, "2": 0.25}
     wider = evaluate(two_sites(throughput_capacity=[61, 100]), [1, 2], problem="split")
     assert split.warehouses[0].capacity_saving == pytest.approx(split.cost - wider.cost)
     assert (split.warehouses[0].utilisation, split.warehouses[1].capacity_saving) == (1, 0)
@@ -218,6 +216,8 @@ def test_the_knapsacks_against_sorting_and_enumeration(seed):
     rng, count = np.random.default_rng(seed), 1 + seed % 10
     weight = rng.integers(1, rng.choice([2, 9, 999]), count) * rng.choice([1, 0.1])
     ratio, room = -rng.integers(1, rng.choice([3, 999]), count) / 7, weight.sum() * rng.random()
+    if seed % 2 and weight.min() >= 1:  # which allows an exact fit
+        weight, room = weight.round(), float(round(room))
     items = knapsack.new_items(count, count)
     items.ratio[:count], items.weight[:count], items.tag[:count] = ratio, weight, range(count)
     in_part, whole, end = fill_and_pack(items, count, room)

@@ -97,6 +97,7 @@ def pack(items: Items, begin: int, end: int, split: int, part: float) -> tuple[f
     than the best choice. If the states run out before that, the next regret is still a lower bound.
     """
     rent, spare = -items.ratio[split], part * items.weight[split]
+    fits = spare + 1e-12 * items.weight[split]  # rounding must not rule an exact fit out
     regret = items.regret
     for item in range(begin, end):
         regret[item - begin] = abs(items.ratio[item] + rent) * items.weight[item]
@@ -117,7 +118,7 @@ def pack(items: Items, begin: int, end: int, split: int, part: float) -> tuple[f
         count = _merge(items, step, count, weight, items.ratio[item] * weight, rent, best - least)
         for index in range(count):
             state = items.states[1 - step % 2, index]
-            if state.weight <= spare and state.cost + rent * spare < best:
+            if state.weight <= fits and state.cost + rent * spare < best:
                 best, best_flips = state.cost + rent * spare, state.flips
     return min(best, least), _gather(items, begin, end, split, best_flips), work
 
