@@ -4,6 +4,7 @@ S is how far the end b of the product's window lies above `empty_at`, and f the 
 there. Since the window's start is optimal, f′ = (G(b) − f) / Q.
 """
 
+import math
 from typing import Any
 
 from bwlp_plugins._jit import helper
@@ -14,7 +15,8 @@ from bwlp_plugins.lower_level._stochastic.window import improved_window
 
 MOST_REFINEMENTS = 10
 _SMOOTH = 1e-3  # the share of f by which the trapezoid rule on f′ may miss an interval's change in f
-_CLOSE = 1e-6  # knots are at least this share of the largest stock apart
+_CLOSE = 1e-6  # knots are at least this share of their stock apart
+_ROUNDING = 1e-12
 
 
 @helper
@@ -46,7 +48,9 @@ def tabulate(product: Any, alone_start: float) -> None:
                 add_knot(product, stock)
     while product.knots < MOST_KNOTS - MOST_REFINEMENTS:
         knot, miss = _roughest_interval(product)
-        if miss <= _SMOOTH or not add_knot(product, 0.5 * (product.knot_stock[knot] + product.knot_stock[knot + 1])):
+        below, above = product.knot_stock[knot], product.knot_stock[knot + 1]
+        middle = math.sqrt(below * above) if 1e-12 * above < below < 0.2 * above else 0.5 * (below + above)
+        if miss <= _SMOOTH or not add_knot(product, middle):
             break
 
 
@@ -58,7 +62,7 @@ def _roughest_interval(product: Any) -> tuple[int, float]:
     for knot in range(product.knots - 1):
         width = stocks[knot + 1] - stocks[knot]
         miss = abs(costs[knot + 1] - costs[knot] - 0.5 * width * (slopes[knot] + slopes[knot + 1]))
-        if miss > most * costs[knot] and width > 4.0 * _CLOSE * product.alone:
+        if miss > most * costs[knot] and width > 4.0 * (_CLOSE * stocks[knot + 1] + _ROUNDING * abs(product.empty_at)):
             roughest, most = knot, miss / costs[knot]
     return roughest, most
 
@@ -70,7 +74,7 @@ def add_knot(product: Any, stock: float) -> bool:
     below, above = product.knot_stock[knot], product.knot_stock[knot + 1]
     first, last = product.knot_start[knot], product.knot_start[knot + 1]
     start = first + (last - first) * (stock - below) / (above - below)
-    if min(stock - below, above - stock) <= _CLOSE * product.alone:
+    if min(stock - below, above - stock) <= _CLOSE * stock + _ROUNDING * abs(product.empty_at):
         try_stock(product, stock, start)
         return False
     _insert(product, knot + 1, stock, start)
