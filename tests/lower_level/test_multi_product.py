@@ -12,6 +12,8 @@ from lower_level.draws import (
 from scipy import optimize
 
 from bwlp_core import InputError, solve
+from bwlp_core._api.floors import floor_values, load_floor_values
+from bwlp_core._api.follower import CHARGE, Follower
 from bwlp_plugins.lower_level._multi_product.record import PRODUCT
 from bwlp_plugins.lower_level._multi_product.safeguard import keep_promise
 
@@ -113,6 +115,19 @@ def test_the_policies_fit_even_when_the_search_is_cut_off(ranges):
         largest = max(details[f"order_quantity:{k}"] for k in range(34))  # stock is Q − B, rounded
         assert details["storage_used"] <= storage[site] * (1 + 1e-9) + 1e-13 * largest
         assert np.isfinite([details[f"inventory_cost:{k}"] for k in range(34)]).all()
+
+
+def test_the_floors_hold_where_the_search_is_cut_off():
+    costs = {"order_cost": 100, "holding_cost": 1, "backorder_cost": 5, "backorder_time_cost": 0.01}
+    handling = {f"handling_cost:{k}": 1 + k % 5 for k in range(24)}
+    sites = SHARED | costs | handling | {"max_backorders": 1000, "storage_capacity": np.linspace(100, 9000, 20)}
+    asked = Follower(
+        instance_of(sites, **{f"demand:{k}": 1000 + k / 100 for k in range(24)}), follower("multi-product")
+    )
+    rows, loads = np.arange(20), asked.loads.repeat(20, axis=0)
+    charges = asked.answer(rows, loads)[CHARGE]
+    assert (load_floor_values(asked.load_floor, rows, loads) <= charges).all()
+    assert (floor_values(asked.floor, rows, loads[:, 0]) <= charges).all()
 
 
 def test_stocks_that_no_rent_explains_are_replaced():
