@@ -78,12 +78,15 @@ def share_settings(
     """
     algorithms = {label: choice.plugin_class(registry) for label, choice in choices.items()}
     values: dict[str, dict[str, Any]] = {label: {} for label in choices}
+    followers = [plugin for plugin in models if role_of(plugin) == "lower_level"]
     for_models = []
     for key, value in dotted(settings, [*algorithms.values(), *models]).items():
         setting = Setting.parse(key, value)
         labels = _recipients(setting, algorithms)
         for label in labels:
             values[label][setting.field] = value
+        if setting.key == "reimburse" and (labels or any(map(setting.is_for, followers))):
+            setting = setting._replace(prefix="lower_level")  # a plugin's own parameter leaves the problem's alone
         if setting.prefix not in algorithms and any(map(setting.is_for, models)):
             for_models.append(setting)
         elif not labels:

@@ -74,6 +74,14 @@ def test_any_form_of_p_is_kept_and_resumes(toys, p, recorded, sizes):
         bench("suite", "guess", "study", **toys)
 
 
+def test_a_plugin_with_its_own_reimburse_keeps_it_from_the_problem(toys):
+    class Generous(Picker):
+        reimburse: float = 0
+
+    run = bench("suite", Generous, "study", runs=1, parameters={"reimburse": 7}, **toys).iloc[0]
+    assert (run["parameters"]["reimburse"], run["model_parameters"]["problem.reimburse"]) == (7, 0)
+
+
 def test_a_journal_from_before_a_parameter_existed_resumes(lab, toys):
     shutil.copytree(Path(__file__).parents[1] / "samples" / "study-v1", "study")
     before = lab.runs()
