@@ -47,6 +47,7 @@ WARNINGS = {
     "population": ({"customers": with_column("Pop. 2020", 7, 8, 9, table=POINTS)}, demand, [[7, 8, 9], [1, 1, 1]]),
     "volume": ({"customers": with_column("Volumen", 7, 8, 9, table=POINTS)}, demand, [[7, 8, 9], [1, 1, 1]]),
     "unknown": ({"customers": with_column("w", 7, 8, 9, table=POINTS)}, demand, [[7, 8, 9], [1, 1, 1]]),
+    "count": ({"customers": with_column("No. of pupils", 7, 8, 9, table=POINTS)}, demand, [[7, 8, 9], [1, 1, 1]]),
     "rent": ({"customers": with_column("Rent ($)", 7, 8, 9)}, fixed, [[7, 8, 9], [0, 0, 0]]),
     "thousands": ({"customers": with_column("Fixed cost ($000)", 7, 8, 9)}, fixed, [[7, 8, 9]]),
     "like capacity": ({"customers": with_column("Design capacity", 7, 8, 9)}, site_columns, CAPACITY),
@@ -93,6 +94,7 @@ REFUSALS = {
     "thousand or one": ({"customers": "id;x;y;demand\na;0;0;1,234\n"}, demand, [[1234], [1.234]]),
     "no ids": ({"customers": "demand\n2\n5\n1\n", "sites": DEPOTS, "distances": MATRIX}, demand, [[2, 5, 1]]),
     "n/a": ({"costs": "site,a,b\nn,1,N/A\ns,2,NaN\n"}, costs, [[[1, INF], [2, INF]], [[1, 0], [2, 0]]]),
+    "triangle": ({"costs": "site,a,b\na,0,1\nb,,0\n"}, costs, [[[0, 1], [1, 0]], [[0, 1], [INF, 0]]]),
     "which way": ({"costs": ",a,b\na,0,1\nb,2,0\n"}, costs, [[[0, 1], [2, 0]], [[0, 2], [1, 0]]]),
     "bare matrix": ({"sites": DEPOTS, "customers": BARE, "costs": "1,4\n2,5\n3,6\n"}, costs, [[[1, 2, 3], [4, 5, 6]]]),
     "other ids": (

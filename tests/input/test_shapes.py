@@ -135,6 +135,11 @@ def test_distances_between_the_same_places(read, table):
 def test_site_1_need_not_be_customer_1(read):
     instance = read(distances="site,customer,km\n1,1,5\n1,2,4\n2,3,6\n1,3,7\n", strict=True)
     assert instance.costs.tolist() == [[5, 4, 7], [math.inf, math.inf, 6]]
+    assert read(customers="id\n1\n2\n", distances="from,to,km\n1,2,4\n2,1,5\n").costs.tolist() == [[0, 4], [5, 0]]
+
+
+def test_places_may_be_called_like_headers(read):
+    assert read(costs="Depot,Market,Shop\nHub,1,2\nZone: north,3,4\n").site_ids == ("Hub", "Zone: north")
 
 
 @pytest.mark.parametrize(

@@ -25,9 +25,9 @@ def is_likely(column: str, header: str) -> bool:
 
 def _is_open(header: str) -> bool:
     """Whether a header leaves open what its numbers are."""
-    topics = ("demand", "amount", "money", "capacity", "counter", "detail")
-    is_year = headers.key(header) in ("year", "ano")
-    return not (headers.meaning(header) or headers.mentions(header, *topics) or headers.has_measure(header) or is_year)
+    is_other = headers.meaning(header) in (*headers.MODEL_COLUMNS, "distance") or headers.key(header) in ("year", "ano")
+    topics = ("demand", "amount", "money", "capacity", "detail")
+    return not (is_other or headers.mentions(header, *topics) or headers.has_measure(header))
 
 
 def is_like_capacity(header: str) -> bool:

@@ -79,6 +79,7 @@ def _regular_rows(head: str, separator: str) -> int:
 def _is_split_by_spaces(head: str, separator: str) -> bool:
     """Whether spaces part the columns, and are not those of names such as "Depot 7" in a single column."""
     lines = [line for line in head.split("\n", ROWS_SEARCHED)[:ROWS_SEARCHED] if line.strip()]
+    lines = [line for line in lines if not line.startswith("#")] or lines
     rows = [line.split() for line in lines]
     if 2 * _regular_rows(head, separator) > len(rows):
         only_decimal = separator == "," and not re.search(r"(?<![0-9]),|,(?![0-9])", "\n".join(lines))

@@ -7,6 +7,7 @@ import numpy as np
 from bwlp_core._api.arrays import Floats
 from bwlp_core._api.geometry import shared_axes
 from bwlp_core._api.size import check_size
+from bwlp_core._input.joining.draft import Draft
 from bwlp_core._input.joining.side import Side
 from bwlp_core._input.reading import Reading
 from bwlp_core._input.tables.pairs import Axis, Pairs
@@ -14,18 +15,18 @@ from bwlp_core._input.tables.pairs import Axis, Pairs
 _REMEDY = "Give --missing-pairs mirrored or --missing-pairs forbidden"
 
 
-def with_reverses(pairs: Pairs, role: str, sites: Side, customers: Side, reading: Reading) -> Pairs:
+def with_reverses(pairs: Pairs, role: str, draft: Draft, reading: Reading) -> Pairs:
     """A list of distances with each two places in it once holds both ways. Any other one-way list is doubted."""
     if not pairs.is_long or reading.missing_pairs == "forbidden":
         return pairs
     labels = list(dict.fromkeys([*pairs.down.positions, *pairs.across.positions]))
     if reading.missing_pairs != "mirrored":
-        if not _is_one_way(pairs, sites, customers):
+        if not _is_one_way(pairs, draft.sites, draft.customers):
             return pairs
         itself = _block(pairs, [label for label in pairs.down.positions if label in pairs.across.positions]).diagonal()
         n_listed = np.count_nonzero(~np.isnan(pairs.values)) - np.count_nonzero(~np.isnan(itself))
         is_triangle = 2 * n_listed == len(labels) * (len(labels) - 1)
-        if not (is_triangle or _are_names(labels)):
+        if not (is_triangle or _are_names(labels) or (draft.doubling and np.isnan(itself).all())):
             return pairs
         if role == "costs" or not is_triangle:
             found = "no pair is listed in both directions, so the way back is forbidden"
@@ -41,17 +42,18 @@ def with_reverses(pairs: Pairs, role: str, sites: Side, customers: Side, reading
     return pairs._replace(values=np.where(np.isnan(values), values.T, values), down=axis, across=axis)
 
 
-def close_gaps(matrix: Floats, pairs: Pairs, role: str, sites: Side, customers: Side, reading: Reading) -> None:
+def close_gaps(matrix: Floats, pairs: Pairs, role: str, draft: Draft, reading: Reading) -> None:
     """In the aligned matrix, a place is at distance 0 from itself, and any other NaN becomes `inf`."""
     if pairs.is_long and reading.missing_pairs != "forbidden":
-        shared, rows, columns = _same_places(sites, customers)
+        shared, rows, columns = _same_places(draft.sites, draft.customers)
         unsaid = np.isnan(matrix[rows, columns])
-        others = ~np.isnan(matrix[np.ix_(rows, columns)]) | np.eye(len(rows), dtype=bool)
-        is_plain = _are_names(shared) or (unsaid.all() and len(rows) > 2 and others.all())
+        listed = ~np.isnan(matrix[np.ix_(rows, columns)])
+        is_mutual = unsaid.all() and listed.any() and np.array_equal(listed, listed.T)
+        is_plain = _are_names(shared) or (is_mutual and (draft.doubling or len(rows) > 2))
         if unsaid.any() and (reading.missing_pairs or (is_plain and role == "distances")):
             matrix[rows[unsaid], columns[unsaid]] = 0
             reading.notes.append(f"{pairs.name}: from a place to itself is 0.")
-        elif unsaid.any() and unsaid.all() and (is_plain or _is_no_accident(matrix, len(rows))):
+        elif unsaid.any() and unsaid.all() and (is_plain or draft.doubling or _is_no_accident(matrix, len(rows))):
             found = f'no place is paired with itself, so "{shared[0]}" may not serve "{shared[0]}"'
             reading.warnings.append(f"{pairs.name}: {found}. {_REMEDY}")
     matrix[np.isnan(matrix)] = np.inf

@@ -37,11 +37,11 @@ def read_pairs(grid: Grid, role: str, neighbours: Neighbours, sizes: set[int], r
 class Pairing:
     """The tables of one role, turned so that each row is a site, and made one."""
 
-    def __init__(self, tables: list[Pairs], role: str, draft: Draft, doubling: bool, reading: Reading) -> None:
+    def __init__(self, tables: list[Pairs], role: str, draft: Draft, reading: Reading) -> None:
         self.role, self.draft, self.reading = role, draft, reading
-        self._tables = [self._sites_down(pairs, doubling) for pairs in tables]
+        self._tables = [self._sites_down(pairs) for pairs in tables]
         whole = functools.reduce(lambda first, second: merged(first, second, reading), self._tables)
-        self.pairs = missing.with_reverses(whole, role, draft.sites, draft.customers, reading)
+        self.pairs = missing.with_reverses(whole, role, draft, reading)
 
     def matrix(self) -> Floats:
         """The values in the order of the draft's ids. What the margins say is added to the draft."""
@@ -49,15 +49,15 @@ class Pairing:
         for side in (sites, customers):
             self._lay_margins(side)
         matrix = matching.aligned(self.pairs, sites.ids, customers.ids, reading)
-        missing.close_gaps(matrix, self.pairs, self.role, sites, customers, reading)
+        missing.close_gaps(matrix, self.pairs, self.role, self.draft, reading)
         matrix.flags.writeable = False
         self._doubt_per_unit()
         return matrix
 
-    def _sites_down(self, pairs: Pairs, doubling: bool) -> Pairs:
+    def _sites_down(self, pairs: Pairs) -> Pairs:
         sites, customers = self.draft.sites, self.draft.customers
         if positions.needs_positions(pairs, sites, customers, self.reading):
-            return positions.by_position(pairs, sites, customers, doubling, self.reading)
+            return positions.by_position(pairs, sites, customers, self.draft.doubling, self.reading)
         return matching.sites_down(pairs, sites.ids, customers.ids, self.reading)
 
     def _lay_margins(self, side: Side) -> None:

@@ -113,7 +113,7 @@ class Tabulation:
         draft, reading = self.draft, self.reading
         pairings = []
         for role in dict(tables):
-            pairing = Pairing([table for own, table in tables if own == role], role, draft, draft.doubling, reading)
+            pairing = Pairing([table for own, table in tables if own == role], role, draft, reading)
             draft.sites.ids = draft.sites.ids or matching.own_ids(pairing.pairs.down)
             draft.customers.ids = draft.customers.ids or matching.own_ids(pairing.pairs.across)
             pairings.append(pairing)

@@ -62,11 +62,13 @@ def numbered(grid: Grid, roles: Sequence[str], wanted: Callable[[str], bool], re
     numbers = [str(number) for number in reading.column_numbers(roles, wanted) if 1 <= number <= width]
     if not numbers or grid.in_memory:
         return None
-    start = next((n for n, row in enumerate(grid.rows) if 2 * sum(map(bool, row)) > width), 0)
+    start = next((n for n, row in enumerate(grid.rows) if 2 * sum(map(bool, row)) > width and row[0][:1] != "#"), 0)
     first, candidate = grid.rows[start], grid.rows[find_header(grid, reading)]
     if not any(map(looks_numeric, first)) or sum(bool(headers.meaning(cell)) for cell in candidate) > 1:
         return None
     if set(numbers) <= set(first) and (counts_up(first) or headers.names_rows(first[0])):
+        if first[0] == "1":
+            reading.warnings.append(f"{grid.place(start)}: this is read as a header. If it is data, add one above it")
         return None
     body = without_notes(replace(grid, rows=grid.rows[start:], numbers=grid.numbers[start:]), reading)
     reading.notes.append(f"{grid.name}: there is no header, so the columns are called 1 to {width}.")
@@ -88,7 +90,7 @@ def without_notes(body: Grid, reading: Reading) -> Grid:
         if has_numbers and not (is_marked and ":" in first and stands_apart):
             break
         is_prose = not rest or body.separator == " " or max(len(cell.split()) for cell in (first, *rest)) >= 3
-        if (is_marked and (usual > 1 or ":" in first)) or (
+        if (is_marked and (usual > 1 or stands_apart)) or (
             usual > 1 and is_prose and count >= (3 if stands_apart else 6)
         ):
             start = n

@@ -107,14 +107,20 @@ def _cells(body: Grid, rows: Mapping[str, int], columns: Mapping[str, int], widt
 def _mirror(cells: list[str], down: list[str], across: list[str], role: str, name: str, reading: Reading) -> None:
     """Between the same places, a distance to itself is 0, and a triangle of distances holds both ways."""
     is_asked = reading.missing_pairs == "mirrored"
-    may_guess = role == "distances" and not reading.missing_pairs
-    if not (is_asked or may_guess) or NOT_AVAILABLE.isdisjoint(cells):
+    if reading.missing_pairs == "forbidden" or NOT_AVAILABLE.isdisjoint(cells):
         return
     column = _positions(across)
     index = np.arange(len(cells)).reshape(len(down), -1)[:, [column[label] for label in down]]
     blank = np.array([cell in NOT_AVAILABLE for cell in cells])[index]
     itself = np.eye(len(down), dtype=bool)
     is_triangle = (len(down) > 2 or not reading.blank_cost) and ((blank ^ blank.T) | itself).all()
+    if role == "costs" and not is_asked:
+        if is_triangle and not reading.blank_cost:
+            raise InputError(
+                f"{name}: only a triangle of the matrix is filled. If a cost is the same both ways, give "
+                "--missing-pairs mirrored; if the other pairs may not be used, --blank-cost forbidden"
+            )
+        return
     if is_asked or is_triangle:
         for to, source in zip(index[blank].tolist(), index.T[blank].tolist(), strict=True):
             cells[to] = cells[source]

@@ -71,7 +71,9 @@ def _candidates(
     }
     numeric = {at for at, cell in enumerate(row) if could_be_cost(cell)}
     usual = {at: headers.usual_meaning(text) for at, text in free.items()}
-    loose = {at: headers.meaning(text) for at, text in free.items() if at not in numeric or header_row[0]}
+    loose = {at: headers.meaning(text) for at, text in free.items()}
+    if {"cost", "distance"}.isdisjoint([*loose.values(), *mapped]):  # a matrix may have a customer called Market
+        loose = {at: meant for at, meant in loose.items() if at not in numeric}
 
     def find(*names: str) -> list[int]:
         asked = [mapped[name] for name in names if name in mapped]

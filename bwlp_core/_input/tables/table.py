@@ -86,9 +86,12 @@ class _TableReader:
         return values | {name: parsed[name].values for name, at in extras.items() if self._is_whole(at, parsed[name])}
 
     def _is_spare(self, name: str, at: int) -> bool:
-        """Whether a column of numbers is neither a plugin's nor a count of the rows."""
-        counts = len(self.body.rows) > 2 and at == 0 and layout.counts_up(self.body.column(at))
-        return name not in self.reading.claimed and not counts
+        """Whether a column of numbers is not a plugin's, nor one that chooses or counts the rows."""
+        header = self.header_row[at]
+        may_count = headers.counts_rows(header) or (at == 0 and (len(self.body.rows) > 2 or header == "1"))
+        if may_count and layout.counts_up(self.body.column(at)):
+            return False
+        return name not in self.reading.claimed and at not in self.reading.conditions_on(self.roles, self.header_row)
 
     def _for_each_id(self, ids: repeats.Ids, values: dict[str, Floats], *, may_renumber: bool) -> dict[str, Floats]:
         if self.reading.add_up and self.id_position is not None:
