@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 
 from bwlp_core._api import validation
 from bwlp_core._api.arrays import Floats, Indices
-from bwlp_core._api.columns import CLAIMABLE_COLUMNS, base_name
 from bwlp_core._api.counts import Count, checked_count
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.geometry import beyond, distance_matrix, paired_distances, shared_axes
 from bwlp_core._api.labels.alignment import Aligned, OwnIds
 from bwlp_core._api.messages import listed
+from bwlp_core._api.replacement import outdated
 from bwlp_core._api.supply import Supplier, Supply
 
 
@@ -114,7 +114,7 @@ class Instance:
             _supply=Supply.checked(suppliers, inbound_rate),
             _suppliers=None,
         )
-        self._check(matrices)
+        validation.check(self, matrices)
         if self._distance_table is not None and self.rate is not None:
             self.__dict__.update(_cost_table=self._priced(self._distance_table.copy()), rate=None)
         if self._supply:
@@ -162,7 +162,7 @@ class Instance:
         if unknown := changes.keys() - self._arguments().keys():
             raise InputError(f"replace takes the arguments of Instance, such as sites= and p=, not {listed(unknown)}")
         if changes.keys() - {"p", "name", "notes", "warnings"}:
-            return Instance(**(self._arguments() | self._outdated_by(changes) | changes))
+            return Instance(**(self._arguments() | outdated(self, changes) | changes))
         p, name, notes, warnings = (changes.get(key, getattr(self, key)) for key in ("p", "name", "notes", "warnings"))
         count = None if p is None else checked_count(p, self.n_sites)
         return self._twin(
@@ -251,32 +251,3 @@ class Instance:
             "suppliers": self._supply and self._supply.as_argument(),
             "inbound_rate": self._supply and self._supply.inbound_rate,
         }
-
-    def _outdated_by(self, changes: Mapping[str, Any]) -> dict[str, Any]:
-        """What `replace` leaves behind: distances between other places, and suppliers of another supply_cost."""
-        outdated: dict[str, Any] = {}
-        if changes.keys() & {"site_ids", "customer_ids"} or changes.get("costs", ()) is None:
-            outdated["distances"] = None
-        sites = dict(changes.get("sites", self.sites)) if self._supply else {}
-        same_supply = np.array_equal(sites.get("supply_cost", ()), self.sites.get("supply_cost", ()))
-        if self._supply and (changes.get("suppliers", ()) is None or not same_supply):
-            outdated |= {"suppliers": None, "inbound_rate": None}
-        return outdated
-
-    def _check(self, matrices: Mapping[str, Floats]) -> None:
-        faults = []
-        for kind, ids, table in (("site", self.site_ids, self.sites), ("customer", self.customer_ids, self.customers)):
-            fixed = {key: values for key, values in table.items() if base_name(key) not in CLAIMABLE_COLUMNS}
-            faults += validation.id_faults(kind, ids) + validation.column_faults(kind, ids, fixed)
-        for name, matrix in matrices.items():
-            faults += validation.matrix_faults(name, matrix, self.site_ids, self.customer_ids)
-        has_lines = shared_axes(self.sites, self.customers) is not None
-        if self.max_distance is not None and not has_lines and "distances" not in matrices:
-            faults.append(
-                "--max-distance needs distances, and here there are only costs: add --distances TABLE, or x and y "
-                "(or lat and lon) on sites and customers"
-            )
-        if self.detour != 1 and not self._supply and ("distances" in matrices or not has_lines):
-            faults.append("--detour lengthens straight lines between coordinates, and none is used here; leave it out")
-        if faults:
-            raise InputError(*faults)

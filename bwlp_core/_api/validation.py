@@ -3,13 +3,14 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bwlp_core._api.arrays import Floats
 from bwlp_core._api.columns import (
+    CLAIMABLE_COLUMNS,
     LARGEST_VALUE,
     LIMIT_COLUMNS,
     base_name,
@@ -20,6 +21,9 @@ from bwlp_core._api.columns import (
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.geometry import shared_axes
 from bwlp_core._api.size import check_size
+
+if TYPE_CHECKING:
+    from bwlp_core._api.instance import Instance
 
 _MOST_REPORTED = 20
 
@@ -136,3 +140,26 @@ def matrix_faults(name: str, matrix: Floats, site_ids: Sequence[str], customer_i
             reason = why_invalid("costs", values[row]) + "; inf forbids a pair" * bool(np.isnan(values[row]))
             faults.append(f'{name}, site "{site}", customer "{customer_ids[row]}": {reason}')
     return faults
+
+
+def check(instance: "Instance", matrices: Mapping[str, Floats]) -> None:
+    """Raise InputError with every fault of an instance that is being made."""
+    faults = []
+    for kind, ids, table in (
+        ("site", instance.site_ids, instance.sites),
+        ("customer", instance.customer_ids, instance.customers),
+    ):
+        fixed = {key: values for key, values in table.items() if base_name(key) not in CLAIMABLE_COLUMNS}
+        faults += id_faults(kind, ids) + column_faults(kind, ids, fixed)
+    for name, matrix in matrices.items():
+        faults += matrix_faults(name, matrix, instance.site_ids, instance.customer_ids)
+    has_lines = shared_axes(instance.sites, instance.customers) is not None
+    if instance.max_distance is not None and not has_lines and "distances" not in matrices:
+        faults.append(
+            "--max-distance needs distances, and here there are only costs: add --distances TABLE, or x and y "
+            "(or lat and lon) on sites and customers"
+        )
+    if instance.detour != 1 and not instance._supply and ("distances" in matrices or not has_lines):
+        faults.append("--detour lengthens straight lines between coordinates, and none is used here; leave it out")
+    if faults:
+        raise InputError(*faults)

@@ -77,8 +77,6 @@ def convert(
         instance = inputs.load(registry(ctx))
     for note in instance.notes:
         say(printable(note))
-    for warning in instance.warnings:
-        say(printable(warning), "Warning")
     _write(instance, target or output)
 
 
@@ -131,6 +129,8 @@ def generate(
 def _write(instance: "Instance", path: Path | None) -> None:
     from bwlp_core._authoring.save import save
 
+    for warning in instance.warnings:
+        say(printable(warning), "Warning")
     if path is None:
         sys.stdout.buffer.write(instance.to_json().encode())
     else:

@@ -1,8 +1,7 @@
 """The single-source files of Holmberg, Rönnqvist and Yuan (1999), and of Yang, Chu and Chen (2012)."""
 
 from bwlp_core import Format, Instance, Source
-from bwlp_plugins.formats._numbers import Numbers
-from bwlp_plugins.formats._order import order_of
+from bwlp_plugins.formats._order import order_of, split
 
 
 class Holmberg(Format):
@@ -15,13 +14,8 @@ class Holmberg(Format):
 
     def read(self, source: Source) -> Instance:
         text, _, padding = source.text.partition("\0")
-        numbers = Numbers(text)
-        n_sites, n_customers = numbers.counts("sites", "customers")
-        self.check_size(n_sites, n_customers)
-        start = 2 + 2 * n_sites
-        numbers.require(start + n_customers * (1 + n_sites), f"{n_sites:,} sites and {n_customers:,} customers")
-        capacity, fixed_cost = numbers.values[2:start].reshape(n_sites, 2).T
-        rows = numbers.values[start:].reshape(1 + n_sites, n_customers)
+        capacity, fixed_cost, rest = split(text)
+        rows = rest.reshape(1 + len(capacity), -1)
         surplus = len(padding.replace("\0", " ").split())
         return Instance(
             rows[1:],

@@ -1,4 +1,4 @@
-"""Telling OR-Library's files from Holmberg's.
+"""What OR-Library's files share with Holmberg's, and how they are told apart.
 
 Both give the counts, a capacity and a fixed cost for each site, and then (sites + 1) × customers numbers. OR-Library
 has a record for each customer: its demand, then its costs. Holmberg has a record of all demands, then one of costs
@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bwlp_core import Format
 from bwlp_plugins._arrays import Floats
 from bwlp_plugins.formats._numbers import Numbers, first_line_counts
 
@@ -26,6 +27,16 @@ class Order(NamedTuple):
             "Give --format orlib or --format holmberg."
         )
         return [] if self.is_certain else [doubt]
+
+
+def split(text: str) -> tuple[Floats, Floats, Floats]:
+    """The sites' capacities and fixed costs, and the numbers that follow them."""
+    numbers = Numbers(text)
+    n_sites, n_customers = numbers.counts("sites", "customers")
+    Format.check_size(n_sites, n_customers)
+    start = 2 + 2 * n_sites
+    numbers.require(start + n_customers * (1 + n_sites), f"{n_sites:,} sites and {n_customers:,} customers")
+    return numbers.values[2:start:2], numbers.values[3:start:2], numbers.values[start:]
 
 
 def order_of(text: str) -> Order:

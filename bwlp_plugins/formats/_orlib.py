@@ -5,8 +5,8 @@ import re
 from pydantic import Field
 
 from bwlp_core import Format, InputError, Instance, Source
-from bwlp_plugins.formats._numbers import Numbers, first_line_counts
-from bwlp_plugins.formats._order import order_of
+from bwlp_plugins.formats._numbers import first_line_counts
+from bwlp_plugins.formats._order import order_of, split
 
 
 class OrLibrary(Format):
@@ -23,17 +23,12 @@ class OrLibrary(Format):
         if len(claimed := first_line_counts(source.text)) == 2:
             self.check_size(*claimed)
         text, n_unstated = re.subn("capacity|Capacity|CAPACITY", "0", source.text)
-        numbers = Numbers(text)
-        n_sites, n_customers = numbers.counts("sites", "customers")
-        self.check_size(n_sites, n_customers)
-        start = 2 + 2 * n_sites
-        numbers.require(start + n_customers * (1 + n_sites), f"{n_sites:,} sites and {n_customers:,} customers")
-        capacity, fixed_cost = numbers.values[2:start].reshape(n_sites, 2).T
-        customers = numbers.values[start:].reshape(n_customers, 1 + n_sites)
+        capacity, fixed_cost, rest = split(text)
+        customers = rest.reshape(-1, 1 + len(capacity))
         sites, notes = {"fixed_cost": fixed_cost}, []
         if capacity.any() and self.capacitated:
             if n_unstated:
-                raise InputError(f'{n_unstated} of {n_sites} sites have the word "capacity" for a number; fill them in')
+                raise InputError(f'{n_unstated} sites have the word "capacity" for a number; fill them in')
             sites["throughput_capacity"] = capacity
         elif capacity.any():
             notes.append("The file's capacities limit the demand served, and are ignored without --capacitated.")

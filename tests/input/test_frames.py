@@ -138,3 +138,9 @@ def test_open_files_and_long_frames(tmp_path):
 def test_a_slip_is_told_what_to_pass(slip, advice):
     with pytest.raises(InputError, match=advice):
         slip()
+
+
+def test_giving_the_column_ends_the_doubt():
+    doubted = load(costs=COSTS, customers=CUSTOMERS.rename(columns={"Demand": "people"}))
+    assert doubted.replace(customers=dict(doubted.customers)).warnings == doubted.warnings != ()
+    assert doubted.replace(customers=CUSTOMERS).warnings == load(doubted, customers=CUSTOMERS).warnings == ()

@@ -23,7 +23,6 @@ from bwlp_core._api.errors import InputError
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.instance_json import FORMAT, VERSION
 from bwlp_core._api.labels import doubts, headers
-from bwlp_core._api.messages import listed
 from bwlp_core._api.size import check_size
 from bwlp_core._api.supply import SUPPLIER_COLUMNS
 
@@ -178,10 +177,8 @@ class _Reader:
         if key != "suppliers" and needed not in map(base_name, columns):
             self.notes.append(f"The {key} have no {needed}: it is taken as {assumed}.")
             if others := [name for name in doubts.could_be(needed, columns) if headers.meaning(name) != needed]:
-                self.warnings.append(
-                    f"The {key} have no {needed}, so it is {assumed} for all, while {listed(others)} could be it. "
-                    f'Rename that key, or give each entry "{needed}": {assumed}.'
-                )
+                remedy = f'Rename that key, or give each entry "{needed}": {assumed}.'
+                self.warnings.append(f"{doubts.about_default(key, needed, others)} {remedy}")
         if key == "sites" and "throughput_capacity" not in columns:
             self.warnings += [
                 f'"{name}" of the sites is not used. {_CAPACITIES}.'

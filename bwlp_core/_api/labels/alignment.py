@@ -45,8 +45,9 @@ class Aligned:
                 for name, values in part.columns.items()
             }
             self.warnings += _doubts(role, self.columns[role], is_table=hasattr(table, "iloc"))
-            if edges and not edges[0].labels and frames.is_frame(matrices[edges[0].title]):
-                self.warnings += _shuffled(edges[0].title, parts[role])
+            given = {**matrices, role: table}
+            with_rows = [part for part in edges + parts[role] if frames.is_frame(given.get(part.title))]
+            self.warnings += _shuffled(with_rows)
         self.notes = list(map(Remark, notes))
 
     def _sites_down(
@@ -129,10 +130,9 @@ def _doubts(role: str, columns: Mapping[str, Any], *, is_table: bool) -> list[st
     found = []
     if column not in map(base_name, columns):
         candidates = [name for name in doubts.could_be(column, columns) if is_table or headers.meaning(name) == column]
-        found += [
-            f'The {role} have no column "{column}", so it is {doubts.DEFAULTS[column]} for all, while '
-            f'{listed(candidates)} could be it. Rename that to "{column}", or add {column}={doubts.DEFAULTS[column]}.'
-        ] * bool(candidates)
+        if candidates:
+            remedy = f'Rename that to "{column}", or add {column}={doubts.DEFAULTS[column]}.'
+            found.append(f"{doubts.about_default(role, column, candidates)} {remedy}")
     if role == "sites" and is_table and "throughput_capacity" not in columns:
         found += [
             f'The sites\' column "{name}" is not used. Rename it "storage_capacity" if it is the most stock that a '
@@ -142,11 +142,13 @@ def _doubts(role: str, columns: Mapping[str, Any], *, is_table: bool) -> list[st
     return found
 
 
-def _shuffled(matrix: str, parts: list[Part]) -> list[str]:
-    """A table that was sorted after its matrix was made has the matrix's default index, in another order."""
+def _shuffled(parts: list[Part]) -> list[str]:
+    """Of two frames with a default index, one may have been sorted since they were made."""
+    plain = [part.title for part in parts if not part.labels]
     return [
-        f"{part.title} is sorted and {matrix} has no labels, so they are paired by position. If {matrix} is in the "
-        "first order, call sort_index() on the table; if not, reset_index(drop=True)."
+        f"{part.title} is sorted and {title} has no labels, so they are paired by position. If {title} is in the "
+        f"first order, call sort_index() on {part.title}; if not, reset_index(drop=True)."
+        for title in plain[:1]
         for part in parts
         for labels in part.labels
         if labels.is_numbering and set(labels.names) == set(map(str, range(len(labels.names))))

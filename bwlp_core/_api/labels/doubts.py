@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from bwlp_core._api.labels import headers
+from bwlp_core._api.messages import listed
 
 DEFAULTS = {"demand": 1, "fixed_cost": 0, "price": 0}
 
@@ -11,6 +12,21 @@ def could_be(column: str, unused: Iterable[str]) -> list[str]:
     """Those headers of numeric columns that do not say that they are something else, the likeliest first."""
     candidates = [text for text in dict.fromkeys(unused) if is_likely(column, text) or _is_open(text)]
     return sorted(candidates, key=lambda text: not is_likely(column, text))
+
+
+def about_default(role: str, column: str, candidates: list[str]) -> str:
+    """The first sentence of the warning."""
+    return f"{_opening(role, column)} {DEFAULTS[column]} for all, while {listed(candidates)} could be it."
+
+
+def unsettled(warnings: Iterable[str], role: str, given: Iterable[str]) -> tuple[str, ...]:
+    """The warnings that still hold once these columns are given."""
+    openings = tuple(_opening(role, column) for column in given)
+    return tuple(warning for warning in warnings if not warning.startswith(openings))
+
+
+def _opening(role: str, column: str) -> str:
+    return f"The {role} have no {column} column, so it is"
 
 
 def is_likely(column: str, header: str) -> bool:

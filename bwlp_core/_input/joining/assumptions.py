@@ -53,7 +53,7 @@ def assume_site_columns(sites: Side, share_table: bool, reading: Reading) -> Non
 def doubt_price(suppliers: Side, reading: Reading) -> None:
     if "price" not in suppliers.columns and (candidates := doubts.could_be("price", suppliers.unused)):
         reading.warnings.append(
-            f"The suppliers have no price column, so it is 0, while {listed(candidates)} could be it. Give "
+            f"{doubts.about_default('suppliers', 'price', candidates)} Give "
             f"{column_option('suppliers.price', candidates[0])} or {option('--ignore', candidates[0])}"
         )
     if limits := list(filter(doubts.is_like_capacity, suppliers.all_headers)):
@@ -109,11 +109,8 @@ def _coordinate_options(side: Side, axes: tuple[str, str] | None) -> str:
 
 def _doubt(column: str, role: str, candidates: list[str], reading: Reading) -> None:
     if candidates:
-        value = doubts.DEFAULTS[column]
-        reading.warnings.append(
-            f"The {role} have no {column} column, so it is {value} for all, while {listed(candidates)} could be it. "
-            f"Give {column_option(column, candidates[0])} or --default {column}={value}"
-        )
+        remedy = f"Give {column_option(column, candidates[0])} or --default {column}={doubts.DEFAULTS[column]}"
+        reading.warnings.append(f"{doubts.about_default(role, column, candidates)} {remedy}")
 
 
 def _inventory_assumptions(sites: Mapping[str, Floats]) -> Iterator[str]:

@@ -12,6 +12,7 @@ from bwlp_core._api.errors import InputError
 from bwlp_core._api.geometry import shared_axes
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.instance_json import writer
+from bwlp_core._api.labels import doubts
 from bwlp_core._api.labels.ids import loose_id
 from bwlp_core._api.supply import SUPPLIER_COLUMNS
 from bwlp_core._input.joining import assumptions
@@ -52,6 +53,8 @@ class Draft:
     def finish(self, options: Mapping[str, Any], reading: Reading) -> Instance:
         """Fill what is absent, saying what is assumed. The options win over the files' settings."""
         both_open = self.doubling and "demand" not in map(base_name, self.customers.columns)
+        for side in (self.sites, self.customers):
+            self.warnings = doubts.unsettled(self.warnings, side.role, side.used)
         self.sites.fill_defaults(reading)
         self.customers.fill_defaults(reading)
         self._add_demand(reading)
