@@ -22,8 +22,10 @@ class Keeper:
     def keep(self, sites: Indices, allocation: Allocation | None = None) -> Network:
         """Cost a network, with the pricer's own allocation unless one is given, and keep it if it is the best."""
         pricer = self._pricer
-        if allocation is None or self._has_no_allocation(sites):
+        if allocation is None:
             allocation = pricer._allocation(sites)
+        elif self._has_no_allocation(sites):
+            allocation = None
         network = pricer._network(sites, allocation)
         self._ledger.keep_if_better(network)
         if self._ledger.best is None and self._ledger.closest[1] is None:
@@ -57,7 +59,7 @@ class Keeper:
     def _has_no_allocation(self, sites: Indices) -> bool:
         """A problem without a `fault` has only `allocate` with which to rule a set of sites out."""
         pricer = self._pricer
-        return pricer._asks_the_problem and not pricer.problem._has_own_rule and pricer._allocation(sites) is None
+        return pricer._asks_the_problem and pricer._rules_out(sites)
 
 
 def check_bound(lower_bound: float, ledger: Ledger, culprit: str) -> None:

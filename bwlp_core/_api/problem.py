@@ -57,8 +57,8 @@ class Problem(Plugin):
     def allocate(self, scenario: Scenario, sites: Indices) -> Indices | None:
         """For each customer, the one of the open `sites` (sorted, at least one) that serves it.
 
-        None says that these sites have no allocation. A problem that `chooses_allocation` and has a `fault` may
-        also return it when its guess fails: `fault` then decides.
+        None says that these sites have no allocation. A problem that `chooses_allocation` may also return it when
+        its guess fails on throughput limits or on its `fault`, which then decide.
         """
 
     def fault(self, scenario: Scenario, sites: Indices, assignment: Allocation) -> str | None:
@@ -183,11 +183,15 @@ class Pricer:
 
     def _is_overruled(self, sites: Indices) -> bool:
         """Whether a subclass's `allocate`, of which an inherited pricer knows nothing, rules these sites out."""
-        return (
-            _outgrew_its_pricer(type(self.problem))
-            and not (self._asks_the_problem or self.problem._has_own_rule)
-            and Pricer.allocate(self, sites) is None
-        )
+        return _outgrew_its_pricer(type(self.problem)) and not self._asks_the_problem and self._rules_out(sites)
+
+    def _rules_out(self, sites: Indices) -> bool:
+        """Whether `allocate` says None for good. A guess that fails on a rule or on throughput limits does not."""
+        scenario = getattr(self.scenario, "_real", self.scenario)  # without spares
+        sites = sites[sites < scenario._n_sites]
+        if self.problem.chooses_allocation:
+            scenario = scenario._but(throughput=None)
+        return not self.problem._has_own_rule and Pricer(self.problem, scenario).allocate(sites) is None
 
     def _network(self, sites: Indices, allocation: Allocation | None) -> Network:
         """Costed by the plain path, and held to the problem's rule."""

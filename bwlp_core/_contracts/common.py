@@ -18,6 +18,7 @@ from bwlp_core._engine.settings import build, resolve
 
 P = TypeVar("P", bound=Plugin)
 ROUNDING = 1e-9
+_PRODUCTS = ("a", "b")
 
 
 class Breach(Exception):
@@ -26,7 +27,13 @@ class Breach(Exception):
 
 def sample_instance(n_sites: int = 9, n_customers: int = 24, *, p: int = 3, seed: int = 0) -> Instance:
     """A small random instance with the columns of every built-in follower. Add your own with `replace`."""
-    return generate(n_sites, n_customers, p=p, seed=seed, stochastic=True, products=("a", "b"), inventory_share=0.4)
+    instance = generate(n_sites, n_customers, p=p, seed=seed, stochastic=True, products=_PRODUCTS, inventory_share=0.4)
+    columns = instance.customers
+    spreads = {  # variance is shared in proportion to demand
+        f"demand_std:{product}": columns["demand_std"] * np.sqrt(columns[f"demand:{product}"] / columns["demand"])
+        for product in _PRODUCTS
+    }
+    return instance.replace(customers=spreads | dict(columns))
 
 
 def awkward_instance() -> Instance:

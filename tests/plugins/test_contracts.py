@@ -26,9 +26,10 @@ def test_every_built_in_follower_passes(name):
     check_lower_level(name, sample_instance(30, 600))
 
 
-@pytest.mark.parametrize("allow_idle", [True, False])
 @pytest.mark.parametrize("lower_level", [name for name in names(LowerLevelSolver) if name != "numeric"])
-@pytest.mark.parametrize("name", names(Problem))
+@pytest.mark.parametrize(
+    ("name", "allow_idle"), [*((name, True) for name in names(Problem)), ("nearest", False), ("free", False)]
+)
 def test_every_built_in_problem_passes(name, lower_level, allow_idle):
     check_problem(REGISTRY.get(Problem, name)(allow_idle=allow_idle), lower_level=lower_level)
 

@@ -196,6 +196,16 @@ def test_a_subclass_of_free_can_rule_sites_out(algorithm):
     assert solve(instance, algorithm, problem=Picky, seed=1, parameters=QUICK.get(algorithm)).open_sites == ["3"]
 
 
+def test_a_guess_that_fails_on_throughput_limits_rules_nothing_out():
+    class Timid(released.Guessing):
+        def allocate(self, scenario, sites):
+            return None if scenario.throughput else super().allocate(scenario, sites)
+
+    instance = Instance([[1, 1], [5, 6]], sites={"throughput_capacity": 1}, p=2)
+    result = solve(instance, problem=Timid)
+    assert (result.cost, result.status) == (6, "optimal")
+
+
 def test_a_fault_with_other_arguments_is_no_rule_and_the_user_is_told(caplog):
     class Outages(Nearest):
         def fault(self, site):
