@@ -1,5 +1,6 @@
 """A table that says which site serves each customer."""
 
+from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from bwlp_core._api.arrays import Floats, Indices
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.labels import headers
+from bwlp_core._api.labels.ids import loose_id
 from bwlp_core._api.messages import listed, log
 from bwlp_core._input.cells.grid import Grid, as_id
 from bwlp_core._input.cells.sources import Sources
@@ -36,6 +38,8 @@ def read_allocation(table: Any, instance: Instance) -> Allocation:
     header_row, body = grid.rows[header], grid.below(header)
     positions = _positions(header_row, grid.place(header))
     layout.drop_misshapen_rows(body, header_row, positions.values(), reading)
+    if len(body.rows) > 1 and any(map(headers.is_total, body.rows[-1])) and not body.column(positions["site"])[-1]:
+        body.keep(range(len(body.rows) - 1))
     customers = _indices(body, positions["customer"], "customer", instance.customer_ids, reading)
     sites = _indices(body, positions["site"], "site", instance.site_ids, reading)
     shares = _shares(body, positions["share"], reading) if "share" in positions else np.ones(len(sites))
@@ -69,6 +73,9 @@ def _positions(header_row: tuple[str, ...], place: str) -> dict[str, int]:
 def _indices(body: Grid, position: int, kind: str, ids: tuple[str, ...], reading: Reading) -> Indices:
     """The site or customer that each row names."""
     cells = list(map(as_id, body.column(position)))
+    counts = Counter(map(loose_id, ids))
+    spelling = {key: name for name in ids if counts[key := loose_id(name)] == 1}
+    cells = [spelling.get(loose_id(cell), cell) for cell in cells]  # rows may spell one id in several ways
     labels = list(dict.fromkeys(cells))
     found = match(kind, labels, ids, lambda label: body.place(cells.index(label)), reading)
     index = {labels[label]: n for n, label in enumerate(found.tolist()) if label >= 0}

@@ -146,7 +146,7 @@ def test_a_capacity_ratio_changes_nothing_else():
 
 
 def test_todays_allocation(places, write):
-    table = "Warehouse;Client;Share\nS;c;75%\nn;a;\nn;b;1\nn;c;0,25\n"
+    table = "Warehouse;Client;Share\nS;c;75%\nn;a;\nn;b;1\nN;c;0,25\n;Total;3\n"
     allocation = read_allocation(write("today.csv", table), places())
     assert [part.tolist() for part in allocation] == [[0, 1, 2, 2], [0, 0, 0, 1], [1, 1, 0.25, 0.75]]
     for old, new, message in [

@@ -55,7 +55,8 @@ def meaning(header: str) -> str | None:
     >>> meaning("fixedCosts"), meaning("Demanda mensual 2024 (t)"), meaning("Region")
     ('fixed_cost', 'demand', None)
     """
-    return usual_meaning(header) or _meaning(header, _by_words)
+    has_letters = header.upper() != header.lower() or not header.isascii()
+    return (usual_meaning(header) or _meaning(header, _by_words)) if has_letters else None
 
 
 def usual_meaning(header: str) -> str | None:
