@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 from common import Case, data, geometric_mean, large_uncapacitated, main, published, seconds_until, suite
-from rivals import fasterpam_cost, highs_seconds, pymoo_seconds
+from rivals import fasterpam_cost, highs, pymoo_seconds
 from threadpoolctl import threadpool_limits
 
 from bwlp_core import Result, load, solve
@@ -62,7 +62,7 @@ def against_highs(cases: Iterable[Case], time_limit: float) -> None:
     for case in cases:
         result = run(case, "exact", time_limit=time_limit)
         assert result.status == "optimal" and abs(result.cost - case.best) < 2e-3, case.name
-        peer, proved = highs_seconds(case, time_limit)
+        peer, proved, _ = highs(case, time_limit)
         times.append((result.seconds, min(peer, time_limit), proved))
         print(f"{case.name:7} exact {result.seconds:.3f} s  HiGHS {peer:.2f} s{'' if proved else ', not proved'}")
     own, peer, proved = np.transpose(times)

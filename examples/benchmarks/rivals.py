@@ -3,7 +3,7 @@
 import itertools
 import time
 import warnings
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from common import Case, order_quantities
@@ -85,8 +85,17 @@ def fasterpam_cost(instance: Instance, seconds: float) -> float:
     return best
 
 
-def highs_seconds(case: Case, time_limit: float) -> tuple[float, bool]:
-    """The standard formulation, with y_ij ≤ x_i for every pair. Building it is not timed."""
+class Proof(NamedTuple):
+    seconds: float
+    is_proved: bool
+    gap: float
+
+
+def highs(case: Case, time_limit: float, problem: str = "split") -> Proof:
+    """The strong formulation, with y_ij ≤ x_i for every pair. Processor time counts, from when it is built.
+
+    With capacities, the open sites must also cover the total demand. For "free", customers stay whole.
+    """
     instance = case.instance
     n_sites, n_customers = instance.costs.shape
     pairs = n_sites * n_customers
@@ -95,14 +104,18 @@ def highs_seconds(case: Case, time_limit: float) -> tuple[float, bool]:
     )
     only_if_open = sparse.hstack([-sparse.kron(sparse.eye(n_sites), np.ones((n_customers, 1))), sparse.eye(pairs)])
     is_site = np.arange(n_sites + pairs) < n_sites
-    constraints = [
-        LinearConstraint(served_once, 1, 1),
-        LinearConstraint(only_if_open, -np.inf, 0),
-        LinearConstraint(is_site[None].astype(float), instance.p, instance.p),
-    ]
+    constraints = [LinearConstraint(served_once, 1, 1), LinearConstraint(only_if_open, -np.inf, 0)]
+    if instance.p != "auto":
+        constraints.append(LinearConstraint(is_site[None].astype(float), instance.p, instance.p))
+    if (capacity := instance.sites.get("throughput_capacity")) is not None:
+        demand = instance.customers["demand"]
+        loads = sparse.hstack([-sparse.diags(capacity), sparse.kron(sparse.eye(n_sites), demand[None])])
+        cover = np.append(capacity, np.zeros(pairs))[None]
+        constraints += [LinearConstraint(loads, -np.inf, 0), LinearConstraint(cover, demand.sum(), np.inf)]
     costs = np.concatenate([instance.sites["fixed_cost"], instance.costs.ravel()])
     options = {"time_limit": time_limit, "mip_rel_gap": 1e-6, "threads": 1}
-    started = time.perf_counter()
+    is_whole, started = is_site | (problem == "free"), time.process_time()
     with warnings.catch_warnings(action="ignore"):  # scipy warns that it passes `threads` on to HiGHS unchecked
-        answer = milp(costs, constraints=constraints, integrality=is_site, bounds=Bounds(0, 1), options=options)
-    return time.perf_counter() - started, answer.status == 0
+        answer = milp(costs, constraints=constraints, integrality=is_whole, bounds=Bounds(0, 1), options=options)
+    gap = np.inf if answer.fun is None else answer.fun / max(answer.mip_dual_bound, 1e-9) - 1
+    return Proof(time.process_time() - started, answer.status == 0, gap)

@@ -7,7 +7,8 @@ from bwlp_plugins._jit import bundle, helper, inlined, kernel, unsigned
 from bwlp_plugins._solver.capacity.knapsack import put
 from bwlp_plugins._solver.capacity.proof.floors import Floors
 from bwlp_plugins._solver.capacity.proof.selection import Selection, choose
-from bwlp_plugins._solver.capacity.proof.sites import Sites, add_takes, most_gain, refine_site, value_site
+from bwlp_plugins._solver.capacity.proof.sites import most_gain, refine_site, value_site
+from bwlp_plugins._solver.capacity.proof.takes import Sites, add_takes
 from bwlp_plugins._solver.capacity.proof.view import View
 from bwlp_plugins._solver.proof.view import CLOSED, OPEN, UNDECIDED
 
@@ -91,6 +92,7 @@ def ascend(
 def probe(view: View, floors: Floors, sites: Sites, selection: Selection, dual: Dual, cutoff: float) -> bool:
     """At the best prices, decide the sites and drop the pairs that would reach the cutoff. False: nothing is left."""
     pace, status = dual.pace[0], view.status
+    has_range = selection.needs[0].fewest < selection.needs[0].most
     for j in range(len(dual.price)):
         dual.price[j] = dual.best_price[j]
     for site in range(len(status)):
@@ -100,8 +102,9 @@ def probe(view: View, floors: Floors, sites: Sites, selection: Selection, dual: 
         dual.best_chosen[site] = selection.is_chosen[site]
     for site in range(len(status)):
         side = 0 if dual.best_chosen[site] else 1
-        dual.if_flipped[1 - side, site] = customers_part + sites_part
-        if status[site] == UNDECIDED:
+        dual.if_flipped[0, site] = dual.if_flipped[1, site] = bound = customers_part + sites_part
+        can_be_added = side and has_range and bound + sites.value[site] < cutoff  # so it cannot be ruled out
+        if status[site] == UNDECIDED and not can_be_added:
             status[site] = OPEN if side else CLOSED
             flipped = customers_part + choose(selection, status, sites.value)
             dual.if_flipped[side, site], status[site] = flipped, UNDECIDED

@@ -12,6 +12,16 @@ from bwlp_plugins._solver.charges.limited import flat_floor
 from bwlp_plugins._solver.charges.pieces import HIGH, LOW
 from bwlp_plugins._solver.proof.site import Offers, new_offers
 
+TERM = np.dtype(
+    [
+        ("base", np.float64),  # the load of the settled customers
+        ("slope", np.float64),  # about the term's slope at the load that the site takes
+        ("pull", np.float64),  # its weight, per unit of load, when costs are divided; 0 if it is a straight line
+        ("load", np.float64),  # that the site took with linear terms
+        ("net", np.float64),  # how much more net cost the term took than the linear solution
+    ]
+)
+
 
 @bundle
 class Floors:
@@ -23,12 +33,8 @@ class Floors:
     """Those of a LoadFloor, one after another: term q of site i is at q·(number of sites) + i."""
     term_load: Floats
     """[term, customer]. It has no rows without a LoadFloor."""
-    term_base: Floats
-    """[term, site]: the load of the settled customers."""
-    term_slope: Floats
-    """[term, site]: about the term's slope at the load that the site last took. It only steers."""
-    term_pull: Floats
-    """[term, site]: the least weight that the term has when reduced costs are divided; 0 if it is a straight line."""
+    term_state: Array
+    """[term, site], a record of TERM."""
     otherwise: Floor
     peak: Floats
     """Per site: whichever floor is used, a demand d lowers it by at most peak, and by at most jump − slope·d."""
@@ -59,14 +65,15 @@ class FloorSet:
             self._slope = np.minimum(self._slope, slope)
         straight = np.array([straight_slopes(term) for term in terms]).reshape(len(terms), n_sites)
         mean_slope = np.array([term.peak for term in terms]).reshape(straight.shape) / term_load.sum(axis=1)[:, None]
+        state = np.zeros(straight.shape, dtype=TERM)
+        state["slope"] = np.where(np.isnan(straight), 0.0, straight)
+        state["pull"] = np.where(np.isnan(straight), mean_slope + 1e-100, 0.0)
         self.floors = Floors(
             main=dataclasses.replace(self.whole, piece=self.whole.piece.copy()),
             is_flat=main is None,
             terms=_joined(terms),
             term_load=term_load,
-            term_base=np.zeros((len(terms), n_sites)),
-            term_slope=np.where(np.isnan(straight), mean_slope, straight),
-            term_pull=np.where(np.isnan(straight), mean_slope / 2 + 1e-100, 0.0),
+            term_state=state,
             otherwise=otherwise or no_floor(),
             peak=np.empty(n_sites),
             jump=np.empty(n_sites),
@@ -83,7 +90,7 @@ class FloorSet:
 
     def settle(self, settled_at: Array) -> None:
         is_settled = settled_at >= 0
-        for base, load in zip(self.floors.term_base, self.floors.term_load, strict=True):
+        for base, load in zip(self.floors.term_state["base"], self.floors.term_load, strict=True):
             base[:] = np.bincount(settled_at[is_settled], load[is_settled], len(base))
 
 

@@ -15,7 +15,7 @@ _MOVES_TRIED = 6
 _POOL = 12  # sets of sites whose whole customers are annealed again and again
 _FIRST_SWEEPS = 14
 _SHARES = {"pricing": 0.3, "descent": 0.15, "annealing": 0.4}  # of the tree's work, which each may add
-_HEAD_START = 3_000_000
+_HEAD_START = 500_000
 
 
 class Scout:

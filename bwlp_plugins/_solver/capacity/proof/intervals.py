@@ -43,21 +43,21 @@ def solve_secants(node: Node, relaxation: Relaxation, shipper: Shipper) -> Secan
     task.least[:] = np.maximum(node.least[sites], limits.least[sites])
     task.most[:] = np.maximum(np.minimum(node.most[sites], limits.most[sites]), task.least)
     low, high = task.least, np.clip(task.most, task.least, total)
-    at_low, at_high = (_values(relaxation, sites, loads) for loads in (low, high))
-    slope = np.divide(
-        at_high - at_low, high - low, out=np.zeros(len(sites)), where=high - low > 1e-3 * _NARROWEST * total
-    )
+    floor, ends = relaxation.floor_set.whole, np.zeros((2, len(sites)))
+    for loads, values in zip((low, high), ends, strict=True):
+        _lowest_values(floor, sites, loads, 0 * loads, 0 * loads, values, np.empty(len(sites)))
+    is_wide = high - low > _NARROWEST * total
+    slope = np.divide(ends[1] - ends[0], high - low, out=np.zeros(len(sites)), where=is_wide)
     rate = np.zeros((len(sites), shipper.engine.model.quantities))
     rate[:, :1] = slope[:, None]
     plan, stuck = shipper.linear(sites, task, rate, limits)
     price = (task.cost + task.demand[:, None] * task.rent[:-1]).min(axis=1)
     loads = plan.totals[:, DEMAND].clip(low, high)
-    errors = np.abs(_values(relaxation, sites, loads) - at_low - slope * (loads - low))
-    for probe in (0.25, 0.5, 0.75):  # where the floor is below its secant, the plan cannot show the error
-        errors = np.maximum(
-            errors, at_low + slope * probe * (high - low) - _values(relaxation, sites, low + probe * (high - low))
-        )
-    errors[high - low <= _NARROWEST * total] = 0.0
+    at_load, lowest, lowest_at = np.zeros((3, len(sites)))
+    _lowest_values(floor, sites, loads, 0 * loads, slope, at_load, lowest_at)
+    _lowest_values(floor, sites, low, high - low, -slope, lowest, lowest_at)
+    above, below = at_load - ends[0] - slope * (loads - low), ends[0] - lowest  # the floor, against its secant
+    errors, loads = np.maximum(above, below) * is_wide, np.where(below > above, low + lowest_at, loads)
     slot = int(errors.argmax())
     inset = _INSET * (high[slot] - low[slot])
     is_inside = low[slot] + inset <= loads[slot] <= high[slot] - inset
@@ -66,14 +66,11 @@ def solve_secants(node: Node, relaxation: Relaxation, shipper: Shipper) -> Secan
     return Secants(plan, is_empty, price, int(sites[slot]), float(load), float(errors[slot]))
 
 
-def _values(relaxation: Relaxation, sites: np.ndarray, loads: Floats) -> Floats:
-    values = np.zeros(len(sites))
-    if not relaxation.floor_set.floors.is_flat:
-        _floor_values(relaxation.floor_set.whole, sites, loads, values)
-    return values
-
-
 @kernel
-def _floor_values(floor: Floor, sites: np.ndarray, loads: Floats, values: Floats) -> None:
+def _lowest_values(
+    floor: Floor, sites: np.ndarray, loads: Floats, widths: Floats, slopes: Floats, values: Floats, places: Floats
+) -> None:
+    """`lowest_on_line` for each site. The floor is 0 at 0."""
     for slot in range(len(sites)):
-        values[slot] = lowest_on_line(floor, sites[slot], loads[slot], 0.0, 0.0)[0] if loads[slot] > 0.0 else 0.0
+        value, place = lowest_on_line(floor, sites[slot], loads[slot], widths[slot], slopes[slot])
+        values[slot], places[slot] = (0.0, 0.0) if loads[slot] == 0.0 and value > 0.0 else (value, place)

@@ -11,7 +11,7 @@ from bwlp_plugins._solver.capacity.limits import limits_of
 from bwlp_plugins._solver.capacity.proof.ascent import PACE, Dual, ascend, probe
 from bwlp_plugins._solver.capacity.proof.floors import FloorSet
 from bwlp_plugins._solver.capacity.proof.selection import NEEDS, Selection
-from bwlp_plugins._solver.capacity.proof.sites import SITE, Sites
+from bwlp_plugins._solver.capacity.proof.takes import SITE, Sites
 from bwlp_plugins._solver.capacity.proof.view import load_entries, narrow, new_view
 from bwlp_plugins._solver.charges.limited import most_demand
 from bwlp_plugins._solver.charges.penalty import penalty_of

@@ -31,14 +31,14 @@ def choose(selection: Selection, status: Array, value: Floats) -> float:
     cover gets a price, as in Lagrangian relaxation, and the set marked is one that covers.
     """
     needs = selection.needs[0]
-    bound, short = _by_number(selection, status, value, 0.0)
-    if short <= 0.0 or bound == np.inf:
-        return bound
-    best = bound
+    best = -np.inf
     if needs.fewest < needs.most:
         best, count = _by_cover(selection, status, value)
         if needs.fewest <= count <= needs.most or best == np.inf:
             return best
+    bound, short = _by_number(selection, status, value, 0.0)
+    if short <= 0.0 or bound == np.inf:
+        return bound
     high = 1e-300
     for site in range(len(value)):
         high += abs(value[site]) / needs.demand
@@ -98,6 +98,7 @@ def _by_cover(selection: Selection, status: Array, value: Floats) -> tuple[float
         if may_close and selection.cover[site] > 0.0:
             put(items, count, -value[site] / selection.cover[site], selection.cover[site], site)
             count += 1
+    selection.needs[0].work += 15 * len(value)
     total, size, short = _totals(selection, value)
     if short > 0.0:
         return np.inf, 0

@@ -49,9 +49,9 @@ class _Effort(NamedTuple):
     least_step: float
 
 
-_ROOT = _Effort(iterations=50, rounds=200, step=1.0, blend=0.2, patience=15, shrink=0.6, progress=0.03, least_step=0.02)
+_ROOT = _Effort(iterations=50, rounds=200, step=1.0, blend=0.2, patience=10, shrink=0.6, progress=0.03, least_step=0.05)
 _INNER = _Effort(
-    iterations=30, rounds=6, step=1.0, blend=0.3, patience=6, shrink=0.6, progress=0.25, least_step=math.inf
+    iterations=30, rounds=6, step=1.0, blend=0.3, patience=6, shrink=0.6, progress=0.4, least_step=math.inf
 )
 
 
