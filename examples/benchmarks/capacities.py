@@ -117,7 +117,7 @@ def large() -> None:
 
 def retail() -> None:
     """the online-retail example, in 60 s"""
-    case, parameters = Case("retail", load(RETAIL, rate=0.004, p="auto"), math.inf), {"by_product": True}
+    case, parameters = Case("retail", load(RETAIL, rate=0.04, p="auto"), math.inf), {"by_product": True}
     result, _ = run(case, "split", 60, lower_level="stochastic-multi-product", parameters=parameters)
     print(f"{len(result.open_sites)} warehouses, {result.cost:,.0f}, {result.verdict}")
 
