@@ -5,6 +5,7 @@ Seconds to a proof are processor seconds, so that other work on the machine coun
 
 import csv
 import math
+import os
 import resource
 import time
 from collections.abc import Iterable, Iterator
@@ -17,6 +18,7 @@ from threadpoolctl import threadpool_limits
 
 from bwlp_core import Result, generate, load, solve
 
+HIGHS_SECONDS = float(os.environ.get("HIGHS_SECONDS", 300))
 RETAIL = Path(__file__).parents[1] / "retail"
 
 
@@ -57,8 +59,8 @@ def proofs(cases: Iterable[Case], problem: str, seconds: float) -> np.ndarray:
 
 
 def split() -> None:
-    """OR-Library's 49 and Klose and Görtz's 12, HiGHS capped at 300 s"""
-    rows = proofs((*or_library(), *listed("klose-goertz", "split_optimum", ".json")), "split", 300)
+    """OR-Library's 49 and Klose and Görtz's 12, HiGHS capped at HIGHS_SECONDS"""
+    rows = proofs((*or_library(), *listed("klose-goertz", "split_optimum", ".json")), "split", HIGHS_SECONDS)
     ratios = (rows[:, 1] / rows[:, 0])[rows[:, 1] > 5]
     print(f"{len(ratios)} take HiGHS over 5 s: {geometric_mean(ratios):.0f} times, {min(ratios):.0f} at least")
 
@@ -73,7 +75,7 @@ def split_large() -> None:
 
 def holmberg() -> None:
     """Holmberg's 71 with whole customers"""
-    proofs(listed("holmberg", "single_optimum"), "free", 300)
+    proofs(listed("holmberg", "single_optimum"), "free", HIGHS_SECONDS)
 
 
 def pmedcap() -> None:

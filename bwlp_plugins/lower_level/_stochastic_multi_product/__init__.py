@@ -41,7 +41,7 @@ class StochasticMultiProduct(UnderUncertainty):
             *(
                 f'{culprit} needs the column "demand_std:{name}" on the customers'
                 for name in names
-                if name not in given
+                if name not in given and (given or "demand_std" not in instance.customers)
             ),
             *(f'the customers have "demand_std:{name}", but no "demand:{name}"' for name in given if name not in names),
         ]
@@ -136,4 +136,9 @@ class StochasticMultiProduct(UnderUncertainty):
 
 
 def _variances(instance: Instance) -> Floats:
+    if not any(column.startswith("demand_std:") for column in instance.customers):  # shared in proportion to demand
+        demands = product_amounts(instance, "demand")
+        totals = demands.sum(axis=1, keepdims=True)
+        shares = np.divide(demands, totals, out=np.zeros_like(demands), where=totals > 0)
+        return instance.customers["demand_std"][:, None] ** 2 * shares
     return product_amounts(instance, "demand_std") ** 2
