@@ -10,6 +10,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from bwlp_core._api.algorithm import Algorithm as Algorithm
     from bwlp_core._api.bound import Bound as Bound
+    from bwlp_core._api.costs.pairs import PairCosts as PairCosts
+    from bwlp_core._api.costs.points import PointCosts as PointCosts
+    from bwlp_core._api.costs.source import CostSource as CostSource
     from bwlp_core._api.errors import BwlpError as BwlpError
     from bwlp_core._api.errors import InfeasibleError as InfeasibleError
     from bwlp_core._api.errors import InputError as InputError
@@ -52,6 +55,7 @@ _HOMES = {
     "BwlpError": "_api.errors",
     "ChargeFloor": "_api.lower_level",
     "ChargeKernel": "_api.lower_level",
+    "CostSource": "_api.costs.source",
     "DemandRisk": "_api.lower_level",
     "Format": "_api.format",
     "InfeasibleError": "_api.errors",
@@ -59,7 +63,9 @@ _HOMES = {
     "Instance": "_api.instance",
     "LoadFloor": "_api.lower_level",
     "LowerLevelSolver": "_api.lower_level",
+    "PairCosts": "_api.costs.pairs",
     "PluginError": "_api.errors",
+    "PointCosts": "_api.costs.points",
     "Policies": "_api.lower_level",
     "Pricer": "_api.problem",
     "Problem": "_api.problem",

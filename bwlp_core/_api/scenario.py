@@ -11,6 +11,8 @@ import numpy as np
 from bwlp_core._api import lines
 from bwlp_core._api.arrays import Floats, Indices
 from bwlp_core._api.columns import CLAIMABLE_COLUMNS, NOT_KEPT
+from bwlp_core._api.costs.origin import source_of
+from bwlp_core._api.costs.source import CostSource
 from bwlp_core._api.counts import Count, allowed_sizes, p_as_json
 from bwlp_core._api.errors import InfeasibleError, InputError
 from bwlp_core._api.follower import Follower
@@ -99,6 +101,11 @@ class Scenario:
         if self.throughput:
             refuse_shortage(self, self.throughput, may_split=may_split)
 
+    @property
+    def cost_source(self) -> CostSource:
+        """The way to the costs of `instance` that needs no matrix."""
+        return source_of(self.instance)
+
     def checkpoint(self) -> None:
         """Stop the search here at its time limit or on Ctrl-C. A pricer calls it between long steps."""
         self._follower.check_limits()
@@ -139,7 +146,7 @@ class Scenario:
         served = np.bincount(shares.site, minlength=instance.n_sites)[sites]
         loads = np.stack([totals(shares, quantity, sites) for quantity in self.loads.T], axis=1)
         *_, own_costs, charges = answers = self._follower.answer(sites, loads)
-        pair_costs = instance.costs[shares.site, shares.customer] * shares.share
+        pair_costs = self.cost_source.pick(shares.site, shares.customer) * shares.share
         breakdown = {
             "fixed": float(instance.sites["fixed_cost"][sites].sum()),
             "assignment": float(pair_costs.sum()),
@@ -210,15 +217,14 @@ class Scenario:
 
     def _refuse_stranded_customers(self) -> None:
         instance = self.instance
-        reached = np.zeros(instance.n_customers, dtype=bool)
-        for site in self.kept_open if len(self.kept_open) == self.p else np.union1d(self.kept_open, self.candidates):
-            reached |= instance.costs[site] < np.inf
-            if reached.all():
-                return
+        usable = self.kept_open if len(self.kept_open) == self.p else np.union1d(self.kept_open, self.candidates)
+        if (reached := self.cost_source._reaches(usable)).all():
+            return
         stranded = listed(instance.customer_ids[j] for j in np.flatnonzero(~reached))
         which = "no site" if len(self.candidates) == instance.n_sites else "no site that can open"
+        within = "" if (limit := self._given.max_distance) is None else f" within the maximum distance of {limit:,g}"
         raise InfeasibleError(
-            f"{which} may serve customer {stranded} ({(~reached).sum()} of {instance.n_customers} customers)"
+            f"{which} may serve customer {stranded}{within} ({(~reached).sum()} of {instance.n_customers} customers)"
         )
 
 

@@ -78,7 +78,7 @@ def _customer_too_large(scenario: "Scenario", limits: Throughput, room: Floats, 
     instance = scenario.instance
     fits, largest = np.zeros(instance.n_customers, dtype=bool), np.zeros(instance.n_customers)
     for site in usable[np.argsort(-room[usable], kind="stable")]:
-        allowed = instance.costs[site] < np.inf
+        allowed = scenario.cost_source.row(site) < np.inf
         fits |= allowed & (needed_capacity(limits, site, limits.demand, limits.variance) <= room[site])
         largest[allowed] = np.maximum(largest[allowed], limits.most[site])
         if fits.all():
@@ -95,6 +95,8 @@ def _customer_too_large(scenario: "Scenario", limits: Throughput, room: Floats, 
 def _group_too_large(scenario: "Scenario", limits: Throughput, room: Floats, usable: Indices) -> str | None:
     """A rounded maximum flow suggests the group, and the exact numbers then decide."""
     instance = scenario.instance
+    if not scenario.cost_source.prefers_matrix:
+        return None
     allowed = np.array([instance.costs[site] < np.inf for site in usable])
     if allowed.all() or not limits.demand.any() or allowed.sum() > _MOST_PAIRS_IN_A_FLOW:
         return None

@@ -174,4 +174,4 @@ class Job:
             return pricer._network(sites, pricer._allocation(sites))
         with self.overtime.cut_short():
             return pricer._network(sites, pricer._allocation(sites))
-        return pricer._network(sites, sites[instance.costs[sites].argmin(axis=0)])
+        return pricer._network(sites, self.scenario.cost_source.nearest(sites))

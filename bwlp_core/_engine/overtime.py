@@ -8,8 +8,9 @@ from bwlp_core._api.ledger import Ledger, Stop
 from bwlp_core._api.scenario import Scenario
 
 _SOFT_GRACE, _HARD_GRACE = 0.3, 0.5  # seconds past the limit at which a step is asked to end, and made to
-_RESULT_SECONDS_PER_CUSTOMER = 6e-6  # building the result must fit in as well
+_RESULT_SECONDS_PER_CUSTOMER = 1.5e-6  # checking and describing the result must fit in as well
 _BOUND_SECONDS_PER_PAIR, _BOUND_SHARE = 2e-7, 0.15
+_PAIRS_PER_CUSTOMER, _SHARE_WITHOUT_A_MATRIX = 300, 0.5  # what a customer weighs beside its pairs; the search is quick
 
 
 class Overtime:
@@ -20,11 +21,13 @@ class Overtime:
 
     def reserve_for_bound(self) -> None:
         """On a large instance the grace is too short for a useful bound, so the search ends early."""
-        needed = (
-            self._scenario.instance.n_sites * self._scenario.instance.n_customers * _BOUND_SECONDS_PER_PAIR
-            - _SOFT_GRACE
-        )
-        self._ledger.reserved_seconds = max(0.0, min(needed, _BOUND_SHARE * self._ledger.time_limit))
+        scenario = self._scenario
+        n_sites, n_customers = scenario.cost_source.shape
+        needed, share = n_sites * n_customers * _BOUND_SECONDS_PER_PAIR, _BOUND_SHARE
+        if not scenario.cost_source.prefers_matrix:
+            near_pairs = n_customers * (_PAIRS_PER_CUSTOMER + n_sites / min(scenario.p, math.sqrt(n_sites)))
+            needed, share = near_pairs * _BOUND_SECONDS_PER_PAIR, _SHARE_WITHOUT_A_MATRIX
+        self._ledger.reserved_seconds = max(0.0, min(needed - _SOFT_GRACE, share * self._ledger.time_limit))
 
     def should_stop(self) -> bool:
         return self._is_past(self._soft)

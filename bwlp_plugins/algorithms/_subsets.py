@@ -1,12 +1,34 @@
 """What the population methods share: the sizes of random individuals, and what to do when choices are few."""
 
+import contextlib
 import itertools
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from bwlp_core import Run
+from bwlp_core import InputError, Run
 from bwlp_plugins._arrays import Array
+from bwlp_plugins._solver.large.scope import has_large_pricer
+
+_FLAGS_AT_ONCE = 4_000_000
+
+
+def in_parts(run: Run, count: int) -> Iterator[slice]:
+    """Slices of a population, between which a limit can stop the search."""
+    step = 1 + _FLAGS_AT_ONCE // run.n_candidates
+    for start in range(0, count, step):
+        run.scenario.checkpoint()
+        yield slice(start, min(start + step, count))
+
+
+def prefer_matrix(run: Run) -> None:
+    """Unrelated sets of sites are priced much faster from a matrix, so use one wherever it fits."""
+    if has_large_pricer(run):
+        from bwlp_plugins._solver.pricing.nearest import NearestPricer
+
+        with contextlib.suppress(InputError):
+            run.pricer = NearestPricer(run.problem, run.scenario)
 
 
 def price_all_if_few(run: Run, population: int) -> bool:
@@ -33,8 +55,10 @@ def random_sizes(run: Run, count: int) -> Array:
 
 def price_flags(run: Run, is_chosen: Array) -> Array:
     """The cost of each row of flags, whatever their sizes."""
-    sizes, prices = is_chosen.sum(axis=1), np.empty(len(is_chosen))
-    for size in np.unique(sizes):
-        rows = np.flatnonzero(sizes == size)
-        prices[rows] = run.price_many(is_chosen[rows].nonzero()[1].reshape(len(rows), size))
+    prices = np.empty(len(is_chosen))
+    for part in in_parts(run, len(is_chosen)):
+        sizes = is_chosen[part].sum(axis=1)
+        for size in np.unique(sizes):
+            rows = part.start + np.flatnonzero(sizes == size)
+            prices[rows] = run.price_many(is_chosen[rows].nonzero()[1].reshape(len(rows), size))
     return prices

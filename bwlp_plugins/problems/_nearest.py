@@ -15,7 +15,7 @@ class Nearest(Problem):
     serves_nearest = True
 
     def allocate(self, scenario: Scenario, sites: NDArray[np.int64]) -> NDArray[np.int64]:
-        return sites[scenario.instance.costs[sites].argmin(axis=0)]
+        return scenario.cost_source.nearest(sites)
 
     def prepare(self) -> None:
         importlib.import_module("bwlp_plugins._solver.pricing.nearest")
@@ -23,5 +23,10 @@ class Nearest(Problem):
     def pricer(self, scenario: Scenario) -> Pricer:
         from bwlp_plugins._solver.pricing.nearest import NearestPricer
 
-        has_own_allocation = type(self).allocate is not Nearest.allocate
-        return Pricer(self, scenario) if has_own_allocation else NearestPricer(self, scenario)
+        if type(self).allocate is not Nearest.allocate:
+            return Pricer(self, scenario)
+        if scenario.cost_source.prefers_matrix:
+            return NearestPricer(self, scenario)
+        from bwlp_plugins._solver.large.search.pricer import LargePricer
+
+        return LargePricer(self, scenario)

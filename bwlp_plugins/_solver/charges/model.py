@@ -11,7 +11,7 @@ from bwlp_core import Scenario, Throughput
 from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._jit import Answer, bundle
 from bwlp_plugins._solver.charges.penalty import penalty_of
-from bwlp_plugins._solver.costs.source import Costs, costs_of
+from bwlp_plugins._solver.costs.source import Costs, costs_of, shape_of
 
 _CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_int64, *[ctypes.c_void_p] * 4)
 _MEMO_ROWS = {True: 1 << 12, False: 1 << 17}  # a compiled follower is not much slower than a cache miss
@@ -64,7 +64,9 @@ class Engine:
     cross compiled code, so the callback keeps it, answers with zeros from then on, and `call` raises it.
     """
 
-    def __init__(self, scenario: Scenario, *, allow_idle: bool | None = None, with_limits: bool = True) -> None:
+    def __init__(
+        self, scenario: Scenario, *, allow_idle: bool | None = None, with_limits: bool = True, with_costs: bool = True
+    ) -> None:
         self.scenario = scenario
         compiled = scenario.charge_kernel()
         self.is_compiled = compiled is not None or not scenario.has_inventory
@@ -77,7 +79,7 @@ class Engine:
         rows += [np.ones(len(scenario.loads))] * idle_is_banned
         self.penalty = penalty_of(scenario)
         self._model = Model(
-            costs_of(scenario),
+            costs_of(scenario) if with_costs else shape_of(scenario),
             scenario.instance.sites["fixed_cost"],
             np.array(rows).reshape(len(rows), len(scenario.loads)),
             quantities,
@@ -122,9 +124,9 @@ class Engine:
         self._batches.append(batch)
         return batch
 
-    def call(self, kernel: Callable[..., Answer], *arguments: Any) -> Answer:
-        """Return kernel(model, batch, *arguments)."""
-        answer = kernel(self.model, self.batch, *arguments)
+    def call(self, kernel: Callable[..., Answer], *arguments: Any, batch: Batch | None = None) -> Answer:
+        """Return kernel(model, batch, *arguments). Only a compiled follower can answer another batch than its own."""
+        answer = kernel(self.model, batch or self.batch, *arguments)
         if self._failure is not None:
             failure, self._failure = self._failure, None
             self.batch.memo[:] = 0

@@ -5,7 +5,6 @@ import weakref
 import numpy as np
 
 from bwlp_core import Scenario
-from bwlp_plugins._solver.costs.source import costs_of, dearest
 
 _SHARES_TRIED = np.array([1, 1 / 4, 1 / 32, 1 / 1024])  # of the total load, for the first guess
 _MOST = 1e300
@@ -21,7 +20,7 @@ class Penalty:
     def __init__(self, scenario: Scenario) -> None:
         instance = scenario.instance
         self._n_sites = instance.n_sites
-        self.most_without_charges = float(dearest(costs_of(scenario)).sum() + instance.sites["fixed_cost"].sum())
+        self.most_without_charges = float(scenario.cost_source.ceiling().sum() + instance.sites["fixed_cost"].sum())
         sites = np.repeat(np.arange(instance.n_sites), len(_SHARES_TRIED))
         loads = np.tile(_SHARES_TRIED, instance.n_sites)[:, None] * scenario.loads.sum(axis=0)
         charges = scenario.charges(sites, loads).reshape(instance.n_sites, -1)

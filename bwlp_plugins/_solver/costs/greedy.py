@@ -8,6 +8,7 @@ from bwlp_core import Scenario
 from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._jit import kernel, vectorised
 from bwlp_plugins._solver.costs.source import Costs, cost_of, costs_of, dearest, pick_costs, row_of
+from bwlp_plugins._solver.large.scope import is_large
 
 _plain_answers: "weakref.WeakKeyDictionary[Scenario, Array]" = weakref.WeakKeyDictionary()
 
@@ -18,8 +19,14 @@ def likely_size(scenario: Scenario) -> int:
 
 
 def plain_greedy_sites(scenario: Scenario) -> Array:
+    """Without a matrix, a descent that opens and closes sites stands in for the greedy method."""
     if scenario not in _plain_answers:
-        _plain_answers[scenario] = greedy_sites(scenario, np.random.default_rng(0), 0.0)
+        if is_large(scenario):
+            from bwlp_plugins._solver.large.search.rounds import local_optimum
+
+            _plain_answers[scenario] = local_optimum(scenario)
+        else:
+            _plain_answers[scenario] = greedy_sites(scenario, np.random.default_rng(0), 0.0)
     return _plain_answers[scenario]
 
 

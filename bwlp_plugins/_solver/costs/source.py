@@ -3,7 +3,7 @@
 import numba
 import numpy as np
 
-from bwlp_core import Scenario
+from bwlp_core import PairCosts, PointCosts, Scenario
 from bwlp_plugins._arrays import Floats
 from bwlp_plugins._jit import bundle, inlined
 
@@ -19,6 +19,13 @@ class Costs:
 def costs_of(scenario: Scenario) -> Costs:
     instance = scenario.instance
     return Costs(instance.n_sites, instance.n_customers, instance.costs)
+
+
+def shape_of(scenario: Scenario) -> Costs:
+    """For kernels that reach the costs in another way."""
+    nothing = np.zeros((0, 0))
+    nothing.flags.writeable = False
+    return Costs(*scenario.cost_source.shape, nothing)
 
 
 @inlined
@@ -53,4 +60,20 @@ def dearest(costs: Costs) -> Floats:
 
 
 def are_whole(costs: Costs) -> bool:
-    return all((row == np.floor(row)).all() for row in costs.matrix)
+    return all(map(_is_whole, costs.matrix))
+
+
+def has_whole_costs(scenario: Scenario) -> bool:
+    """Then every network's cost is a whole number, and bounds can be rounded up."""
+    source = scenario.cost_source
+    if scenario.has_inventory or not _is_whole(scenario.instance.sites["fixed_cost"]):
+        return False
+    if isinstance(source, PairCosts):
+        return _is_whole(source.cost)
+    if isinstance(source, PointCosts) and not source.prefers_matrix:
+        return source.rounding != "none" and source.supply_cost is None and _is_whole(source.rate * source.demand)
+    return are_whole(costs_of(scenario))
+
+
+def _is_whole(values: Floats) -> bool:
+    return bool((values == np.floor(values)).all())

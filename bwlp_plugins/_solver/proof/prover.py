@@ -6,9 +6,10 @@ from bwlp_core import Run
 from bwlp_plugins._arrays import Array
 from bwlp_plugins._solver.costs.greedy import plain_greedy_sites
 from bwlp_plugins._solver.costs.ranking import plain_bound, rank_sites
+from bwlp_plugins._solver.large.scope import needs_large_search
 from bwlp_plugins._solver.pricing.free import FreePricer
-from bwlp_plugins._solver.proof.relaxation import Relaxation
-from bwlp_plugins._solver.proof.tree import Incumbent, Tree
+from bwlp_plugins._solver.proof.forest import Forest, is_worth_a_forest
+from bwlp_plugins._solver.proof.tree import Hint, Incumbent, Tree
 from bwlp_plugins._solver.search.ladder import Ladder, Rung
 from bwlp_plugins._solver.search.rounds import first_choice, iterate, new_walker
 
@@ -58,7 +59,7 @@ class _Searcher:
         else:
             run.submit(run.choice_of(sites), assignment=assignment)
 
-    def take_hint(self, relaxation: Relaxation) -> None:
+    def take_hint(self, relaxation: Hint) -> None:
         run = self._run
         sites = relaxation.relaxed_sites()
         if isinstance(run.pricer, FreePricer):
@@ -88,6 +89,11 @@ def prove(run: Run) -> None:
             "This lower-level solver offers no lower bound on its charge, so bounds leave the handling cost out. "
             "They are true but weak, and a proof may be very slow."
         )
+    if needs_large_search(run):
+        from bwlp_plugins._solver.large.proof import prover
+
+        prover.prove(run)
+        return
     run.prove(plain_bound(scenario))
     searcher = _Searcher(run)
     searcher.start()
@@ -104,10 +110,17 @@ def search_tree(run: Run, incumbent: Incumbent) -> None:
     ranking = rank_sites(scenario, should_stop)
     assert ranking is not None
     tree = Tree(scenario, run.problem, ranking, incumbent, run.gap_tolerance)
+    search: Tree | Forest = tree
     try:
-        for _ in tree.steps():
+        for _ in (steps := tree.steps()):
             run.prove(tree.bound)
             run.checkpoint()
+            if is_worth_a_forest(tree):
+                search = Forest(tree, steps, with_allocation=run.problem.chooses_allocation)
+                break
+        while isinstance(search, Forest) and not search.is_finished:
+            search.take_turn(scenario.threads, run.checkpoint)
+            run.prove(search.bound)
     finally:
-        run.count("nodes", tree.nodes)
-    run.prove(tree.bound)
+        run.count("nodes", search.nodes)
+    run.prove(search.bound)

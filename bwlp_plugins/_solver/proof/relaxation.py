@@ -11,7 +11,6 @@ from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._solver.charges.floor import Floor, no_floor, tidy_floor
 from bwlp_plugins._solver.charges.limited import flat_floor, most_demand, walled
 from bwlp_plugins._solver.charges.penalty import penalty_of
-from bwlp_plugins._solver.costs.greedy import likely_size
 from bwlp_plugins._solver.costs.ranking import Ranking, without
 from bwlp_plugins._solver.proof.ascent import PACE, Findings, ascend, clear_tolls, load_tolls
 from bwlp_plugins._solver.proof.dual import Customers, Dual
@@ -42,17 +41,18 @@ class Node:
 
 
 class Relaxation:
-    def __init__(self, scenario: Scenario, problem: Problem, ranking: Ranking) -> None:
+    def __init__(self, scenario: Scenario, problem: Problem, ranking: Ranking, size: int) -> None:
+        """`size` is about that of a good network."""
         self.scenario, self.ranking = scenario, ranking
         # A customer may go to a site beyond its list, which must not make that site's floor fall.
         is_cut_short = bool(np.isfinite(ranking.beyond).any())
-        self.floor, self._demand, self.ceiling = _floor_with_limits(scenario, monotone=is_cut_short)
+        self.floor, self._demand, self.ceiling = floor_with_limits(scenario, monotone=is_cut_short)
         """The relaxation values no feasible network as high as the `ceiling`."""
         # With no charges and no rule, no allocation is cheaper than the nearest.
         has_rule = not scenario.allow_idle or scenario.throughput or type(problem).fault is not Problem.fault
         self.nearest = problem.serves_nearest or not (scenario.has_inventory or has_rule)
         self.chooses_allocation = problem.chooses_allocation and not self.nearest
-        self._size = likely_size(scenario)
+        self._problem, self._size = problem, size
         n_sites, n_customers = scenario.instance.n_sites, scenario.instance.n_customers
         pairs = len(ranking.site) if len(self.floor.start) else 0
         self.customers = self._describe_customers()
@@ -89,6 +89,12 @@ class Relaxation:
     def work(self) -> int:
         """A count of elementary steps, each a few nanoseconds, which is the same in every run."""
         return int(self.pace["work"])
+
+    def twin(self) -> "Relaxation":
+        """One with arrays of its own, for the same nodes."""
+        twin = Relaxation(self.scenario, self._problem, self.ranking, self._size)
+        twin.customers.scale[:] = self.customers.scale
+        return twin
 
     def claim_memory(self) -> Iterator[None]:
         """The first write to a large array is slow, so do it to one at a time, with a pause after each."""
@@ -207,7 +213,7 @@ class Relaxation:
         return shares
 
 
-def _floor_with_limits(scenario: Scenario, *, monotone: bool) -> tuple[Floor, Floats, float]:
+def floor_with_limits(scenario: Scenario, *, monotone: bool) -> tuple[Floor, Floats, float]:
     """The floor, the demands that it is in, and a value well above any feasible network's cost at that floor."""
     floor, demand, limits = tidy_floor(scenario, monotone=monotone), scenario.loads[:, 0], scenario.throughput
     ceiling = 2 * (penalty_of(scenario).most_without_charges + (floor.peak.sum() if floor else 0.0)) + 1

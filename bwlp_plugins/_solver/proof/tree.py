@@ -1,5 +1,6 @@
 """Best-first branch and bound."""
 
+import copy
 import heapq
 import itertools
 import math
@@ -10,15 +11,30 @@ import numpy as np
 
 from bwlp_core import Problem, Scenario
 from bwlp_plugins._arrays import Array
+from bwlp_plugins._solver.costs.greedy import likely_size
 from bwlp_plugins._solver.costs.ranking import Ranking
-from bwlp_plugins._solver.costs.source import are_whole, costs_of, pick_costs
+from bwlp_plugins._solver.costs.source import has_whole_costs
 from bwlp_plugins._solver.proof.branching import children_of
+from bwlp_plugins._solver.proof.cutoff import Cutoff
 from bwlp_plugins._solver.proof.relaxation import Node, Relaxation
 from bwlp_plugins._solver.proof.view import CLOSED, OPEN, UNDECIDED
 
 _WORK_BETWEEN_PAUSES = 15_000_000
 _MOST_BYTES_WAITING = 300_000_000  # beyond this the search goes depth first, which needs no more
 _WORTH_RESTRICTING = 0.1  # the share of its undecided sites that a round must decide
+
+
+class Hint(Protocol):
+    """A relaxed solution, as `Relaxation` gives it."""
+
+    chooses_allocation: bool
+
+    @property
+    def work(self) -> int: ...
+
+    def relaxed_sites(self) -> Array: ...
+
+    def favoured_network(self) -> tuple[Array, Array]: ...
 
 
 class Incumbent(Protocol):
@@ -30,7 +46,7 @@ class Incumbent(Protocol):
     def consider(self, sites: Array, assignment: Array | None) -> None:
         """Price a network exactly, by the problem's own rule unless an assignment is given."""
 
-    def take_hint(self, relaxation: Relaxation) -> None:
+    def take_hint(self, relaxation: Hint) -> None:
         """Look for a better network near the relaxed solution."""
 
 
@@ -51,19 +67,26 @@ _INNER = _Effort(iterations=30, rounds=5, patience=6, progress=0.3, least_step=m
 
 class Tree:
     def __init__(
-        self, scenario: Scenario, problem: Problem, ranking: Ranking, incumbent: Incumbent, tolerance: float
+        self,
+        scenario: Scenario,
+        problem: Problem,
+        ranking: Ranking,
+        incumbent: Incumbent,
+        tolerance: float,
+        start: tuple[Node, int] | None = None,
     ) -> None:
-        self.relaxation = Relaxation(scenario, problem, ranking)
+        """A `start` is a root whose multipliers are good already, and the size of a good network."""
+        self.relaxation = Relaxation(scenario, problem, ranking, start[1] if start else likely_size(scenario))
         self.nodes = 0
-        self._incumbent, self._tolerance = incumbent, tolerance
-        self._ceiling = self.relaxation.ceiling
-        self._costs, self._may_choose = costs_of(scenario), problem.chooses_allocation
-        self._is_whole = _has_whole_costs(scenario)
+        self._is_at_root = True
+        self.incumbent = incumbent
+        self.rule = Cutoff(tolerance, self.relaxation.ceiling, has_whole_costs(scenario))
+        self._source, self._may_choose = scenario.cost_source, problem.chooses_allocation
         self._order = itertools.count()
         self._waiting: list[tuple[float, int, Node]] = []
-        self._most_waiting = _MOST_BYTES_WAITING // (2000 + 20 * len(ranking.beyond) + scenario.instance.n_sites)
+        self.most_waiting = _MOST_BYTES_WAITING // (2000 + 20 * len(ranking.beyond) + scenario.instance.n_sites)
         self._stack: list[Node] = []
-        self._present: Node | None = self.relaxation.root()
+        self._present: Node | None = start[0] if start else self.relaxation.root()
         self._discarded = math.inf  # the lowest bound of any part that was given up
 
     @property
@@ -75,21 +98,45 @@ class Tree:
             self._present.bound if self._present else math.inf,
             *(node.bound for node in self._stack),
         )
-        if bound >= self._ceiling:
-            return self._incumbent.cost
-        return min(float(math.ceil(bound)) if self._is_whole else bound, self._incumbent.cost)
+        return self.rule.proved(bound, self.incumbent.cost)
+
+    @property
+    def is_finished(self) -> bool:
+        return self._present is None
+
+    @property
+    def waiting(self) -> int:
+        return len(self._waiting)
+
+    def sibling(self, incumbent: Incumbent) -> "Tree":
+        """A tree without nodes, which can `adopt` those of this one once it is past its root."""
+        twin = copy.copy(self)
+        twin.relaxation, twin.incumbent, twin.nodes = self.relaxation.twin(), incumbent, 0
+        twin._order, twin._waiting, twin._stack, twin._present = itertools.count(), [], [], None
+        return twin
+
+    def give_up_waiting(self) -> list[Node]:
+        waiting, self._waiting = self._waiting, []
+        return [node for *_, node in sorted(waiting, reverse=True)]
+
+    def adopt(self, nodes: list[Node]) -> None:
+        """A tree that was finished then needs new `steps`."""
+        for node in reversed(nodes):
+            heapq.heappush(self._waiting, (node.bound, -next(self._order), node))
+        self._present = self._present or self._next_node()
 
     def steps(self) -> Iterator[None]:
         """Search the whole tree, pausing every few hundredths of a second. `bound` is true at every pause."""
         yield from self.relaxation.claim_memory()
         while node := self._present:
             self.nodes += 1
-            if (yield from self._tighten(node, _ROOT if self.nodes == 1 else _INNER)):
+            effort, self._is_at_root = _ROOT if self._is_at_root else _INNER, False
+            if (yield from self._tighten(node, effort)):
                 children = children_of(node, self.relaxation)
                 if not children:
                     self._discarded = min(self._discarded, node.bound)
                 for child in children:
-                    if self._stack or len(self._waiting) >= self._most_waiting:
+                    if self._stack or len(self._waiting) >= self.most_waiting:
                         self._stack.append(child)
                     else:
                         heapq.heappush(self._waiting, (child.bound, -next(self._order), child))
@@ -105,11 +152,7 @@ class Tree:
 
     @property
     def _cutoff(self) -> float:
-        """A bound from which a node can hold nothing that matters."""
-        cutoff = self._incumbent.cost / (1 + 0.999 * self._tolerance)
-        if cutoff >= self._ceiling:
-            return self._ceiling
-        return math.nextafter(math.ceil(cutoff) - 1, math.inf) if self._is_whole else cutoff
+        return self.rule.at(self.incumbent.cost)
 
     def _discard_if_beaten(self, bound: float) -> bool:
         if beaten := bound >= self._cutoff:
@@ -130,7 +173,7 @@ class Tree:
             before = node.bound
             yield from self._ascend(node, int(pace["iterations"]) + effort.iterations)
             if node.bound < self._cutoff:
-                self._incumbent.take_hint(relaxation)
+                self.incumbent.take_hint(relaxation)
             if self._discard_if_beaten(node.bound) or not self._decide_sites(node):
                 return False
             node.multipliers = relaxation.best_multipliers()
@@ -144,7 +187,7 @@ class Tree:
     def _ascend(self, node: Node, iterations: int) -> Iterator[None]:
         relaxation, pace = self.relaxation, self.relaxation.pace
         while pace["iterations"] < iterations and pace["step"] > 0 and pace["bound"] < self._cutoff:
-            target = min(self._incumbent.cost, 2 * self._ceiling)
+            target = min(self.incumbent.cost, 2 * self.rule.ceiling)
             relaxation.ascend(self._cutoff, target, iterations, relaxation.work + _WORK_BETWEEN_PAUSES)
             node.bound = max(node.bound, float(pace["bound"]))
             yield
@@ -155,10 +198,8 @@ class Tree:
             return False
         sites, assignment = np.flatnonzero(node.status == OPEN), None
         if self._may_choose:  # the problem's own allocation is then only a guess
-            assignment = (
-                settled_at.copy() if chooses_allocation else sites[pick_costs(self._costs, sites).argmin(axis=0)]
-            )
-        self._incumbent.consider(sites, assignment)
+            assignment = settled_at.copy() if chooses_allocation else self._source.nearest(sites)
+        self.incumbent.consider(sites, assignment)
         return True
 
     def _decide_sites(self, node: Node) -> bool:
@@ -169,13 +210,3 @@ class Tree:
             self._discarded = min(self._discarded, float(bounds[beaten].min()))
             node.status[beaten[0]], node.status[beaten[1]] = OPEN, CLOSED
         return not beaten.all(axis=0).any()
-
-
-def _has_whole_costs(scenario: Scenario) -> bool:
-    """Then every network's cost is a whole number, and bounds can be rounded up."""
-    fixed_cost = scenario.instance.sites["fixed_cost"]
-    return (
-        not scenario.has_inventory
-        and bool((fixed_cost == np.floor(fixed_cost)).all())
-        and are_whole(costs_of(scenario))
-    )

@@ -5,7 +5,7 @@ import importlib
 from pydantic import Field
 
 from bwlp_core import Algorithm, Run
-from bwlp_plugins.algorithms._subsets import price_all_if_few, random_sizes
+from bwlp_plugins.algorithms._subsets import prefer_matrix, price_all_if_few, random_sizes
 
 
 class BrainStorm(Algorithm):
@@ -40,6 +40,7 @@ class BrainStorm(Algorithm):
         from bwlp_plugins.algorithms._bso.operators import Operators
         from bwlp_plugins.algorithms._bso.start import first_ideas
 
+        prefer_matrix(run)
         if price_all_if_few(run, self.population):
             return
         ideas = first_ideas(run, self.population, self.greedy_share, self.noise)

@@ -3,6 +3,7 @@
 import importlib
 
 from bwlp_core import Algorithm, Run
+from bwlp_plugins.algorithms._subsets import prefer_matrix
 
 
 class Exhaustive(Algorithm):
@@ -18,6 +19,7 @@ class Exhaustive(Algorithm):
     def search(self, run: Run) -> None:
         from bwlp_plugins.algorithms._exhaustive.rounds import cover_every_choice
 
+        prefer_matrix(run)
         cover_every_choice(run)
         if run.problem.chooses_allocation:
             run.note("Every set of sites was covered, but not every allocation, so this search is no proof.")

@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from bwlp_core import Algorithm, Run
-from bwlp_plugins.algorithms._subsets import price_all_if_few
+from bwlp_plugins.algorithms._subsets import prefer_matrix, price_all_if_few
 
 
 class Genetic(Algorithm):
@@ -32,6 +32,7 @@ class Genetic(Algorithm):
     def search(self, run: Run) -> None:
         from bwlp_plugins.algorithms._ga.evolution import Breeding, evolve
 
+        prefer_matrix(run)
         if price_all_if_few(run, self.population):
             return
         weighed = self.repair_candidates or max(16, 100_000 // run.scenario.instance.n_customers)

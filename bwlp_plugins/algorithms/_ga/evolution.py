@@ -17,7 +17,7 @@ from bwlp_core import Run
 from bwlp_plugins.algorithms._ga import operators
 from bwlp_plugins.algorithms._ga.operators import Genes
 from bwlp_plugins.algorithms._ga.repair import Repair
-from bwlp_plugins.algorithms._subsets import price_flags, random_sizes
+from bwlp_plugins.algorithms._subsets import in_parts, price_flags, random_sizes
 
 Config.warnings["not_compiled"] = False  # pymoo would print it to stdout
 
@@ -33,14 +33,17 @@ class Breeding(InfillCriterion):
         self._mutation_probability, self._at_midpoint = mutation_probability, at_midpoint
 
     def do(self, problem: Problem, pop: Population, n_offsprings: int, **_: Any) -> Population:
-        rng = self._run.rng
-        genes = _genes(pop)
-        parents = genes[operators.select_parents(_costs(pop), self._rounds, rng)]
-        mates = genes[rng.integers(len(genes), size=len(parents))]
-        children = operators.cross(parents, mates, self._at_midpoint, rng)[:n_offsprings]
-        self._repair(children)
-        operators.mutate(children, self._mutation_probability, rng)
-        return _population(children)
+        """A population too large for one go between two looks at the clock breeds in parts."""
+        run, rng = self._run, self._run.rng
+        parents = operators.select_parents(_costs(pop), self._rounds, rng)
+        mates, broods = rng.integers(len(pop), size=len(parents)), []
+        for part in in_parts(run, len(parents)):
+            children = operators.cross(_genes(pop[parents[part]]), _genes(pop[mates[part]]), self._at_midpoint, rng)
+            children = children[: n_offsprings - 2 * part.start]
+            self._repair(children)
+            operators.mutate(children, self._mutation_probability, rng)
+            broods.append(_population(children))
+        return np.concatenate(broods).view(_Offspring)
 
 
 class _Individual(Individual):
@@ -74,14 +77,22 @@ class _BestSurvive(Survival):
 
 
 class _Genetic(GeneticAlgorithm):
+    def _initialize_infill(self) -> Population:
+        return self.initialization.sampling  # as it is: pymoo would go over every individual several times
+
     def _set_optimum(self) -> None:
         self.opt = self.pop[:1]  # survival has sorted it; pymoo's own search would take longer than a generation
 
 
 def evolve(run: Run, breeding: Breeding, population: int, generations: int) -> None:
-    first = operators.random_start(population, run.n_candidates, random_sizes(run, population), run.rng)
+    sizes = random_sizes(run, population)
+    parts = [
+        _population(operators.random_start(len(sizes[part]), run.n_candidates, sizes[part], run.rng))
+        for part in in_parts(run, population)
+    ]
+    first = np.concatenate(parts).view(_Offspring)
     if run.start is not None:
-        first[0] = np.isin(np.arange(run.n_candidates), run.start)
+        first[0].X = np.isin(np.arange(run.n_candidates), run.start)
     algorithm = _Genetic(
         pop_size=population,
         sampling=first,
@@ -94,7 +105,7 @@ def evolve(run: Run, breeding: Breeding, population: int, generations: int) -> N
     for generation in range(generations + 1):
         run.checkpoint(fraction=generation / (generations + 1))
         offspring = algorithm.ask()
-        costs = _price(run, _genes(offspring))
+        costs = np.concatenate([_price(run, _genes(offspring[part])) for part in in_parts(run, len(offspring))])
         for individual, cost in zip(offspring.tolist(), costs.tolist(), strict=True):
             individual.F = cost
         algorithm.tell(infills=offspring)

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from bwlp_core import Problem, Scenario
 from bwlp_plugins._arrays import Array
 from bwlp_plugins._solver.costs.ranking import plain_bound, rank_sites
-from bwlp_plugins._solver.proof.relaxation import Relaxation
-from bwlp_plugins._solver.proof.tree import Tree
+from bwlp_plugins._solver.large.scope import is_large
+from bwlp_plugins._solver.proof.tree import Hint, Tree
 
 _BUDGETS = ((25_000_000, 600), (400_000_000, 12))  # a fixed part and a part for each pair; the smaller one counts
 _TOLERANCE = 1e-7
@@ -23,11 +23,15 @@ class _Bystander:
         allocation = self._pricer.allocate(sites) if assignment is None else assignment
         self.cost = min(self.cost, self._pricer.cost(sites, allocation))
 
-    def take_hint(self, relaxation: Relaxation) -> None:
+    def take_hint(self, relaxation: Hint) -> None:
         self.consider(relaxation.relaxed_sites(), None)
 
 
 def short_bound(scenario: Scenario, problem: Problem, cost: float, should_stop: Callable[[], bool]) -> float:
+    if is_large(scenario):
+        from bwlp_plugins._solver.large.proof.short import ascent_bound
+
+        return ascent_bound(scenario, cost, should_stop)
     plain, pairs = plain_bound(scenario), scenario.instance.n_sites * scenario.instance.n_customers
     ranking = rank_sites(scenario, should_stop)
     if ranking is None or should_stop():

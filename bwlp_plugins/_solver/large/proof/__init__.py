@@ -1,0 +1,1 @@
+"""The Lagrangian bound, with multipliers from a small core of the pairs."""

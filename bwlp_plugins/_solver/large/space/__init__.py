@@ -1,0 +1,1 @@
+"""Which customers are near a site, and which sites near a customer."""
