@@ -20,7 +20,7 @@ def tables() -> dict[str, pd.DataFrame]:
     sites["throughput_capacity_std"] = sites["throughput_capacity"] // 50
     sites["min_throughput"] = sites["throughput_capacity"] // 5
     sites["fixed_cost"] = (sites["fixed_cost"] * np.sqrt(sites["throughput_capacity"] / 120_000)).round(-3)
-    sites["storage_capacity"] = sites["throughput_capacity"] // 3
+    sites["storage_capacity"] = sites["throughput_capacity"] // 2
     sites["storage_capacity_std"] = sites["storage_capacity"] // 50
     sites["lead_time"] = rng.choice([0.02, 0.04, 0.06], len(sites))
     for product, (sold, *figures) in PRODUCTS.items():

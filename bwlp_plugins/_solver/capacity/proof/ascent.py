@@ -132,6 +132,8 @@ def _drop_pairs(view: View, floors: Floors, sites: Sites, dual: Dual, cutoff: fl
         if view.settled_at[j] < 0 and view.status[site] != CLOSED:
             own, reduced, demand = sites.record[site], view.cost[entry] - dual.price[j], view.demand[j]
             extra = reduced - most_gain(floors, site, demand)
+            if len(floors.otherwise.start):  # which may fall by any amount
+                extra = 0.0
             if own.rent > 0.0 and len(floors.term_load) == 0:
                 extra = max(extra, reduced + own.rent * demand - own.rise)
             bound = dual.if_flipped[1, site] + extra - _ROUNDING * (view.cost[entry] + own.rent * demand)

@@ -36,8 +36,9 @@ class Floors:
     term_state: Array
     """[term, site], a record of TERM."""
     otherwise: Floor
+    total_demand: float
     peak: Floats
-    """Per site: whichever floor is used, a demand d lowers it by at most peak, and by at most jump − slope·d."""
+    """Per site: a demand d lowers `main`, or the terms together, by at most peak, and by at most jump − slope·d."""
     jump: Floats
     slope: Floats
     offers: Offers
@@ -59,9 +60,8 @@ class FloorSet:
         if terms:
             per_unit = (term_load / np.where(demand > 0, demand, np.inf)).max(axis=1)
             slope = sum(np.minimum(term.slope, 0.0) * own for term, own in zip(terms, per_unit, strict=True))
-            can_fall = np.where(np.diff(otherwise.start) > 0, np.inf, 0.0) if otherwise else 0.0
-            self._peak = np.maximum(self._peak, sum(term.peak for term in terms) + can_fall)
-            self._jump = np.maximum(self._jump, sum(term.jump for term in terms) + can_fall)
+            self._peak = np.maximum(self._peak, sum(term.peak for term in terms))
+            self._jump = np.maximum(self._jump, sum(term.jump for term in terms))
             self._slope = np.minimum(self._slope, slope)
         straight = np.array([straight_slopes(term) for term in terms]).reshape(len(terms), n_sites)
         mean_slope = np.array([term.peak for term in terms]).reshape(straight.shape) / term_load.sum(axis=1)[:, None]
@@ -75,10 +75,11 @@ class FloorSet:
             term_load=term_load,
             term_state=state,
             otherwise=otherwise or no_floor(),
+            total_demand=float(demand.sum()),
             peak=np.empty(n_sites),
             jump=np.empty(n_sites),
             slope=self._slope.copy(),
-            offers=new_offers(n_sites * max(1, len(terms)), len(demand) + 1, may_idle=True),
+            offers=new_offers(n_sites * max(1, len(terms)), len(demand) + 2, may_idle=True),
         )
 
     def cut_to(self, least: Floats, most: Floats) -> None:

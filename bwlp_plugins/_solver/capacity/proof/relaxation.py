@@ -45,6 +45,8 @@ class Relaxation:
         demand, n_sites = np.array(self.limits.demand), scenario.instance.n_sites
         self._least, self._most = self._first_limits(is_whole=not problem.splits_demand)
         self.floor_set = FloorSet(scenario, demand, self._most, monotone=self.is_cut_short)
+        if len(self.floor_set.floors.term_load):  # the terms ignore them, and they would make every pair an offer
+            self._least = np.where(self._least > self._most, self._least, 0.0)
         self.ceiling = 2 * (penalty_of(scenario).most_without_charges + self.floor_set.highest) + 1
         self.view = new_view(ranking, demand, scenario.instance.sites["fixed_cost"], is_whole=not problem.splits_demand)
         room = len(ranking.site) + n_sites

@@ -38,7 +38,7 @@ def value_site(view: View, floors: Floors, sites: Sites, site: int, tolerance: f
             own.is_refined &= not (view.is_whole and own.part > 0.0)
     else:
         base_load = max(base_load, _BARELY * (view.least[site] > 0.0))
-        cost, own.load = _best_load(floors.main, floors, sites, site, base_load, tolerance)
+        cost, own.load = _best_load(floors.main, floors, sites, site, base_load, 0.0, tolerance)
         own.held_as = LOAD
     sites.value[site] = min(own.sure + cost, sites.wall)
 
@@ -54,8 +54,8 @@ def refine_site(view: View, floors: Floors, sites: Sites, site: int, tolerance: 
     else:
         cost, held_as, load = value_by_terms(view, floors, sites, site, tolerance), SHARES, 0.0
         if len(floors.otherwise.start) and floors.otherwise.start[site] < floors.otherwise.start[site + 1]:
-            base_load = max(view.base_load[site], _BARELY)
-            instead, load = _best_load(floors.otherwise, floors, sites, site, base_load, tolerance)
+            base_load, filler = max(view.base_load[site], _BARELY), floors.total_demand
+            instead, load = _best_load(floors.otherwise, floors, sites, site, base_load, filler, tolerance)
             cost, held_as = (instead, LOAD) if instead < cost else (cost, held_as)
         if own.sure + cost > sites.value[site]:
             own.rise, own.held_as, own.load = own.sure + cost - sites.value[site], held_as, load
@@ -66,14 +66,20 @@ def refine_site(view: View, floors: Floors, sites: Sites, site: int, tolerance: 
 
 @helper
 def _best_load(
-    floor: Floor, floors: Floors, sites: Sites, site: int, base_load: float, tolerance: float
+    floor: Floor, floors: Floors, sites: Sites, site: int, base_load: float, filler: float, tolerance: float
 ) -> tuple[float, float]:
-    """A lower bound on the least cost under a floor in demand, and the demand taken."""
+    """A lower bound on the least cost under a floor in demand, and the demand taken.
+
+    A `filler` is demand to be had for nothing. It stands for the customers that were not offered, who cost no less.
+    """
     own, given, copy = sites.record[site], sites.offers, floors.offers
     copy.end[site] = own.end - own.begin
     for item in range(own.begin, own.end):
         at = unsigned(item - own.begin)
         copy.ratio[at], copy.demand[at] = given.ratio[unsigned(item)], given.weight[unsigned(item)]
+    if filler:
+        copy.ratio[copy.end[site]], copy.demand[copy.end[site]] = 0.0, filler
+        copy.end[site] += unsigned(1)
     cost, load = best_take(floor, copy, site, base_load, tolerance, np.inf), 0.0
     for item in range(unsigned(own.begin), unsigned(own.end)):
         load += given.weight[item] * share_taken(copy, site, given.ratio[item])
