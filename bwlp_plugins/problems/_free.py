@@ -18,6 +18,7 @@ class Free(Problem):
 
     def prepare(self) -> None:
         importlib.import_module("bwlp_plugins._solver.pricing.free")
+        importlib.import_module("bwlp_plugins._solver.capacity.allocation.pricer")  # which compiles on use only
 
     def allocate(self, scenario: Scenario, sites: NDArray[np.int64]) -> NDArray[np.int64] | None:
         return Free.pricer(self, scenario).allocate(sites)

@@ -18,6 +18,7 @@ from threadpoolctl import threadpool_limits
 
 from bwlp_core import Result, generate, load, solve
 
+warmed_up: set[tuple[str, str]] = set()
 HIGHS_SECONDS = float(os.environ.get("HIGHS_SECONDS", 300))
 RETAIL = Path(__file__).parents[1] / "retail"
 
@@ -37,7 +38,9 @@ def or_library() -> Iterator[Case]:
 
 def run(case: Case, problem: str, seconds: float, algorithm: str = "exact", **options: object) -> tuple[Result, float]:
     arguments = {"problem": problem, "threads": 1, "details": False, "seed": 0, **options}
-    solve(case.instance, algorithm, time_limit=0.05, **arguments)  # loads the kernels
+    if (problem, algorithm) not in warmed_up:
+        warmed_up.add((problem, algorithm))
+        solve(case.instance, algorithm, time_limit=3, **arguments)  # loads the kernels
     started = time.process_time()
     result = solve(case.instance, algorithm, time_limit=seconds, **arguments)
     assert (result.lower_bound or 0) <= case.best + 0.01, case.name  # optima are listed to two decimals or more
