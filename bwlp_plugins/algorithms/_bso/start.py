@@ -30,6 +30,8 @@ def first_ideas(run: Run, population: int, greedy_share: float, noise: float) ->
         run.count_evaluations(_moves_weighed(run, len(choice)))
     pairs = likely_size(run.scenario) * run.scenario.instance.n_customers
     at_once = min(_RANDOM_IDEAS_AT_ONCE, 2 + _PAIRS_AT_ONCE // pairs)
+    if run.scenario.throughput and run.problem.chooses_allocation:  # where a price takes far longer
+        at_once = 1 + at_once // 25
     while count := min(population - len(ideas), at_once):
         keys, sizes = run.rng.random((count, run.n_candidates)), random_sizes(run, count)
         for size in np.unique(sizes):

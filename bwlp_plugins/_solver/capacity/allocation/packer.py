@@ -15,9 +15,14 @@ _ARC_TRIES_PER_CALL = 100_000
 
 
 class Packer:
-    """The search for one set of sites. It can be taken up again at any time; `plan` is the best so far."""
+    """The search for one set of sites. It can be taken up again at any time; `plan` is the best so far.
 
-    def __init__(self, shipper: Shipper, shipment: Shipment, home: Array | None = None) -> None:
+    One that `is_hasty` stops at its first feasible allocation.
+    """
+
+    def __init__(
+        self, shipper: Shipper, shipment: Shipment, home: Array | None = None, *, is_hasty: bool = False
+    ) -> None:
         self._shipper, self._shipment = shipper, shipment
         self.sweeps, self.shares_cost = 0, shipment.plan.cost
         task, shares = shipment.task, shipment.plan
@@ -31,7 +36,10 @@ class Packer:
             return
         for most_arcs in (_ARCS_PER_SITE * slots, min(slots, _MOST_ARCS_PER_CUSTOMER) * len(home)):
             self._packing, self._typical = self._new_packing(home.copy(), most_arcs)
-            self._anneal(_FIRST_SWEEPS, 0.0)
+            for _ in range(_FIRST_SWEEPS):
+                self._anneal(1, 0.0)
+                if is_hasty and self._packing.counters["best_cost"] < np.inf:
+                    break
             while self._packing.counters["best_cost"] == np.inf and self.sweeps % _SWEEPS_TO_FEASIBILITY:
                 self._anneal(_FIRST_SWEEPS, _HOTTEST * self._typical)
             self._collect()

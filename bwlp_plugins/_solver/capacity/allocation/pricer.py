@@ -11,10 +11,12 @@ from bwlp_plugins._solver.capacity.allocation.packer import Packer
 from bwlp_plugins._solver.capacity.allocation.shipper import DEMAND, VARIANCE, Plan, Shipment, Shipper
 from bwlp_plugins._solver.capacity.knapsack import new_items
 from bwlp_plugins._solver.capacity.limits import room_at
+from bwlp_plugins._solver.costs.greedy import plain_greedy_sites
 from bwlp_plugins._solver.costs.source import pick_costs
 from bwlp_plugins._solver.pricing.free import FreePricer
 
 _FEW_PAIRS = 400  # up to here, a customer is so large a part of a load that linear charges mislead
+_HOPELESS = 1.03  # times the cost of a greedy network
 _SITES_EMPTIED = 2  # how many are tried each time
 
 
@@ -82,14 +84,16 @@ class CapacityPricer(Pricer):
     def shrink(self, sites: Array, outgoing: Array, count: int) -> Array:
         """While far too many are open, several close on one estimate, but never two that share a customer."""
         while count:
-            worth, order = self._worth(self.shipment(sites)), outgoing[self.drop_prices(sites, outgoing).argsort()]
-            task, closing = self.shipment(sites).task, [order[0]]
+            task = self.shipment(sites).task
             costs = task.cost + task.demand[:, None] * task.rent[:-1]
-            second = (costs == worth.second[:, None]).argmax(axis=1)
-            for site in order[1 : count // 2]:
-                own, closed = sites[worth.home] == site, np.isin(sites[worth.home], closing)
-                if not (np.isin(sites[second[own]], closing).any() or (sites[second[closed]] == site).any()):
-                    closing.append(site)
+            first, second = np.argpartition(costs, 1, axis=1)[:, :2].T if len(sites) > 1 else np.zeros((2, 1), int)
+            are_neighbours, is_blocked = np.zeros((len(sites),) * 2, dtype=bool), np.zeros(len(sites), dtype=bool)
+            are_neighbours[first, second] = are_neighbours[second, first] = True
+            closing = []
+            for slot in sites.searchsorted(outgoing[self.drop_prices(sites, outgoing).argsort()])[: 1 + count * 2 // 3]:
+                if not is_blocked[slot]:
+                    closing.append(sites[slot])
+                    is_blocked |= are_neighbours[slot]
             sites, outgoing, count = np.setdiff1d(sites, closing), np.setdiff1d(outgoing, closing), count - len(closing)
         return sites
 
@@ -138,8 +142,9 @@ class CapacityPricer(Pricer):
     def _ship(self, key: bytes) -> Shipment:
         """Linear charges never see that emptying a site saves its whole charge, so that is tried on its own."""
         sites = np.frombuffer(key, dtype=np.int64).copy()
-        best = self.shipper.best(sites)
-        while self.scenario.has_inventory and self.scenario.allow_idle:
+        hopeless = self._hopeless if len(sites) <= self.scenario.p else 0.0
+        best = self.shipper.best(sites, hopeless=hopeless)
+        while self.scenario.has_inventory and self.scenario.allow_idle and best.plan.cost < hopeless:
             in_use = best.plan.totals[:, DEMAND] > 0
             may_empty = in_use & (self._limits.least[sites] == 0)
             may_empty &= self._shortage(self._room[sites] @ in_use - self._room[sites]) == 0
@@ -161,12 +166,20 @@ class CapacityPricer(Pricer):
         plan, is_small = shipment.plan, shipment.task.cost.size <= _FEW_PAIRS
         if self.problem.splits_demand:
             return plan
-        plan = Packer(self.shipper, shipment).plan
+        plan = Packer(self.shipper, shipment, is_hasty=plan.cost > self._hopeless).plan
         if self.scenario.has_inventory and is_small:
             home = plan.sites.searchsorted(self._exact_moves.improve(plan.sites, plan.sites[plan.slot])[1])
             improved = self.shipper.measured(plan.sites, plan.customer, home, plan.share, self._limits)
             return min(plan, improved, key=lambda each: each.rank)
         return plan
+
+    @functools.cached_property
+    def _hopeless(self) -> float:
+        """Sets that cost more get less effort. It is fixed, so that a set's price does not depend on the search."""
+        if len(self.scenario.loads) * self.scenario.p <= _FEW_PAIRS or len(self.scenario.candidates) <= 1:
+            return np.inf
+        greedy = self.shipper.best(plain_greedy_sites(self.scenario)).plan
+        return np.inf if greedy.breach else _HOPELESS * greedy.cost
 
     @functools.cached_property
     def _exact_moves(self) -> FreePricer:

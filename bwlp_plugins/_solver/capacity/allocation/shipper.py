@@ -14,7 +14,7 @@ from bwlp_plugins._solver.charges.model import Engine
 
 _MOST_ROUNDS = 12
 _FREE_ROUNDS = 3  # after which a site's room only shrinks, so that the rounds end within the limits
-_GAIN = 1e-7  # a round that saves a smaller share of the cost is the last
+_GAIN = 1e-6  # a round that saves a smaller share of the cost is the last
 _LIGHTER = np.append(np.linspace(0.98, 0.1, 12), 0.0)  # the parts of an infeasible load that are tried
 DEMAND, VARIANCE, COUNT = -3, -2, -1  # the columns of `Plan.totals` after the follower's quantities
 
@@ -60,8 +60,13 @@ class Shipper:
         self.everything = self._brought.sum(axis=0)
         self._fixed_cost = scenario.instance.sites["fixed_cost"]
 
-    def best(self, sites: Array, *, like: Plan | None = None, limits: Throughput | None = None) -> Shipment:
-        """It starts from equal loads, or from those of the plan `like`, whose idle sites stay so."""
+    def best(
+        self, sites: Array, *, like: Plan | None = None, limits: Throughput | None = None, hopeless: float = math.inf
+    ) -> Shipment:
+        """It starts from equal loads, or from those of the plan `like`, whose idle sites stay so.
+
+        A feasible plan that costs more than `hopeless` is not worth another round.
+        """
         limits = limits or self.limits
         task, rate = new_transport(self.demand, len(sites)), np.zeros((len(sites), self._quantities))
         totals = np.tile(self.everything / len(sites), (len(sites), 1)) if like is None else like.totals
@@ -73,6 +78,7 @@ class Shipper:
         for rounds in range(1, _MOST_ROUNDS + 1):
             plan, _ = self.linear(sites, task, rate, limits)
             has_gained = best is None or plan.breach > 0 or best.breach > 0 or plan.cost < best.cost * (1 - _GAIN)
+            has_gained &= plan.breach > 0 or plan.cost < hopeless
             best = plan if best is None or plan.rank < best.rank else best
             if not (has_gained and self._adjust(plan, task, rate, limits, may_grow=rounds <= _FREE_ROUNDS)):
                 break
