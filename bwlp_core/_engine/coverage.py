@@ -39,15 +39,15 @@ def _reach(scenario: Scenario, seconds: float) -> Any:
     """A sparse matrix: which candidates may serve each customer that no kept site may. None if that is no question."""
     from scipy.sparse import csc_array
 
-    instance = scenario._given
-    if instance.n_sites * instance.n_customers > _PAIRS_PER_SECOND * seconds:
+    costs = scenario.cost_source
+    if math.prod(costs.shape) > _PAIRS_PER_SECOND * seconds:
         return None
-    is_waiting = np.ones(instance.n_customers, dtype=bool)
+    is_waiting = np.ones(costs.shape[1], dtype=bool)
     for site in scenario.kept_open:
-        is_waiting &= instance.costs[site] == np.inf
+        is_waiting &= costs.row(site) == np.inf
     columns, starts = [], [0]
     for site in scenario.candidates:
-        columns.append(np.flatnonzero(instance.costs[site][is_waiting] < np.inf))
+        columns.append(np.flatnonzero(costs.row(site)[is_waiting] < np.inf))
         starts.append(starts[-1] + len(columns[-1]))
         if len(columns[-1]) == is_waiting.sum() or starts[-1] > _ALLOWED_PAIRS_PER_SECOND * seconds:
             return None

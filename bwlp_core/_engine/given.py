@@ -91,8 +91,9 @@ def _price_as_given(run: Run, sites: Indices, shares: Shares) -> None:
         raise InputError(f"{title(problem)} allocates by its own rule: leave out the problem, or the allocation")
     if is_split and not problem.splits_demand:
         raise InputError(f"the allocation splits customers, which {title(problem)} does not allow: use problem split")
-    _refuse_forbidden_pairs(scenario._given, shares)
-    allocation: Allocation = _by_line(scenario, shares) if problem.splits_demand else shares.site
+    shares = _by_line(scenario, shares)
+    _refuse_forbidden_pairs(scenario, shares)
+    allocation: Allocation = shares if problem.splits_demand else shares.site
     network = run._keeper.keep(sites, allocation)
     run.count_evaluations(1)
     if network.fault:
@@ -126,11 +127,13 @@ def _not_feasible(fault: str | None) -> InfeasibleError:
     return InfeasibleError(f"this network is not feasible: {fault}")
 
 
-def _refuse_forbidden_pairs(instance: Instance, shares: Shares) -> None:
-    if len(rows := np.flatnonzero(instance.costs[shares.site, shares.customer] == np.inf)):
+def _refuse_forbidden_pairs(scenario: Scenario, shares: Shares) -> None:
+    instance = scenario.instance
+    if len(rows := np.flatnonzero(scenario.cost_source.pick(shares.site, shares.customer) == np.inf)):
         site, customer = instance.site_ids[shares.site[rows[0]]], instance.customer_ids[shares.customer[rows[0]]]
         more = f", and so are {len(rows) - 1:,} more of its pairs" if len(rows) > 1 else ""
-        advice = "" if instance.max_distance is None else ". To price it all the same, leave out --max-distance"
+        limit = scenario._given.max_distance
+        advice = "" if limit is None else ". To price it all the same, leave out --max-distance"
         raise _not_feasible(f'serving customer "{customer}" from site "{site}" is forbidden{more}{advice}')
 
 

@@ -36,6 +36,15 @@ def test_a_results_own_assignments_cost_what_it_does():
     assert (again.cost, again.assignments) == (result.cost, result.assignments)
 
 
+def test_shares_are_priced_as_given_or_else_found():
+    instance, halves = networks.two_depots(), {"a": "west", "b": {"west": 0.5, "east": 0.5}, "c": "east"}
+    given_shares = evaluate(instance, allocation=halves, bound=False)
+    assert (given_shares.problem, given_shares.cost) == ("split", 30 * 10 + 20 * 30 + 20 * 70 + 50 * 10)
+    best = evaluate(instance, ["west", "east"], problem="split", bound=False)
+    assert best.cost == pytest.approx(30 * 10 + 30 * 30 + 10 * 70 + 50 * 10)
+    assert [warehouse.capacity_saving for warehouse in best.warehouses] == pytest.approx([70 - 30, 0], abs=1e-3)
+
+
 def test_each_product_gets_its_customers_shares():
     instance = networks.two_depots(**{"demand:bolts": [30, 30, 0], "demand:nuts": [0, 10, 50]})
     allocation = {"a": "west", "b": {"west": 0.5, "east": 0.5}, "c": "east"}
