@@ -95,10 +95,7 @@ def site_costs(question, shares):
             totals[busy] += np.where(np.isinf(policies.cost), np.inf, charges + question.reimburse * own)
     needed = demand
     if question.lower_level.startswith("stochastic"):
-        names = ["demand_std"] if question.lower_level == "stochastic" else ["demand_std:a", "demand_std:b"]
-        variance = (
-            shares @ sum(instance.customers[name] ** 2 for name in names) + sites.get("throughput_capacity_std", 0) ** 2
-        )
+        variance = shares @ instance.customers["demand_std"] ** 2 + sites.get("throughput_capacity_std", 0) ** 2
         needed = demand + Z * np.sqrt(variance)
     totals[needed > sites.get("throughput_capacity", np.inf) * (1 + 1e-9)] = np.inf
     totals[demand < sites.get("min_throughput", 0) * (1 - 1e-9)] = np.inf

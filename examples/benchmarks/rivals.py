@@ -117,5 +117,5 @@ def highs(case: Case, time_limit: float, problem: str = "split") -> Proof:
     is_whole, started = is_site | (problem == "free"), time.process_time()
     with warnings.catch_warnings(action="ignore"):  # scipy warns that it passes `threads` on to HiGHS unchecked
         answer = milp(costs, constraints=constraints, integrality=is_whole, bounds=Bounds(0, 1), options=options)
-    gap = np.inf if answer.fun is None else answer.fun / max(answer.mip_dual_bound, 1e-9) - 1
+    gap = answer.fun / answer.mip_dual_bound - 1 if answer.fun and answer.mip_dual_bound > 0 else np.inf
     return Proof(time.process_time() - started, answer.status == 0, gap)

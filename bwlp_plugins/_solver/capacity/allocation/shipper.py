@@ -105,7 +105,7 @@ class Shipper:
         if outside:
             breach += outside * len(sites) / (self.everything[DEMAND] or 1.0)
         if not self.scenario.allow_idle:
-            breach += np.count_nonzero(totals[:, COUNT] == 0)
+            breach += int(np.count_nonzero(totals[:, COUNT] == 0))
         paid = charges.sum()
         if paid == math.inf:
             breach, paid = breach + np.isinf(charges).sum(), charges[charges < math.inf].sum()

@@ -1,10 +1,11 @@
 """The follower's floors, as the relaxation with capacities uses them."""
 
 import dataclasses
+from collections.abc import Sequence
 
 import numpy as np
 
-from bwlp_core import Scenario
+from bwlp_core import ChargeFloor, Scenario, TiltedFloor
 from bwlp_plugins._arrays import Array, Floats
 from bwlp_plugins._jit import bundle
 from bwlp_plugins._solver.charges.floor import Floor, no_floor, straight_slopes, tidy_floor, tidy_otherwise, tidy_term
@@ -12,6 +13,7 @@ from bwlp_plugins._solver.charges.limited import flat_floor
 from bwlp_plugins._solver.charges.pieces import HIGH, LOW
 from bwlp_plugins._solver.proof.site import Offers, new_offers
 
+_Terms = tuple[list[Floor], Floats, Floor | None]
 TERM = np.dtype(
     [
         ("base", np.float64),  # the load of the settled customers
@@ -95,16 +97,15 @@ class FloorSet:
             base[:] = np.bincount(settled_at[is_settled], load[is_settled], len(base))
 
 
-def _terms(
-    scenario: Scenario, demand: Floats, most: Floats, in_demand: bool, monotone: bool
-) -> tuple[list[Floor], Floats, Floor | None]:
+def _terms(scenario: Scenario, demand: Floats, most: Floats, in_demand: bool, monotone: bool) -> _Terms:
     """The terms, their loads, and the floor that may hold instead. There are none where they cannot be used."""
-    none = ([], np.zeros((0, len(demand))), None)
+    none: _Terms = ([], np.zeros((0, len(demand))), None)
     offered, totals = scenario.load_floor(), scenario.loads.sum(axis=0)
+    parts: Sequence[ChargeFloor | TiltedFloor | None]
     if offered is None and not in_demand:
         parts, otherwise = [scenario.tilted_floor()], None
     elif offered is not None:
-        parts, otherwise = list(offered.terms), tidy_otherwise(offered.otherwise, totals[0])
+        parts, otherwise = offered.terms, tidy_otherwise(offered.otherwise, totals[0])
     else:
         return none
     if scenario.loads[demand == 0].any() or (otherwise and not in_demand):
