@@ -195,7 +195,7 @@ class Run:
                 raise PluginError(f"{self._culprit} chose an allocation, which {self._problem_title} does not allow")
             allocation = self.pricer._checked(assignment, sites, self._culprit)
         network = self._keeper.keep(sites, allocation)
-        if cost is not None and self._is_informed and not (network.breaks_a_rule or self.problem.reimburse):
+        if cost is not None and self._is_informed and not network.breaks_a_rule:
             self._keeper.hold_to(cost, network.cost, self._culprit)
         return network.cost
 

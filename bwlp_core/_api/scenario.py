@@ -78,7 +78,7 @@ class Scenario:
         settled = np.union1d(self.kept_open, self._kept_closed)
         self.candidates = np.setdiff1d(np.arange(instance.n_sites), settled)
 
-        own_columns = {*lower_level.site_columns, *(problem.site_columns if problem else ())}
+        own_columns = {*lower_level.site_columns, *(problem._own_columns[0] if problem else ())}
         may_split = problem is not None and problem.splits_demand
         if problem is not None:
             _require_columns(instance, problem)
@@ -90,7 +90,7 @@ class Scenario:
         self._lines: lines.Lines | None = None
         if may_split and getattr(problem, "by_product", False):
             self.instance, self._lines = lines.by_product(self.instance)
-        self._reimburse = problem.reimburse if problem else 0.0
+        self._reimburse = problem._reimbursed_share if problem else 0.0
         self._follower = Follower(self.instance, lower_level, self._reimburse)
         self.loads = self._follower.loads
         self.has_inventory = self._follower.has_inventory
@@ -229,8 +229,8 @@ class Scenario:
 
 
 def _require_columns(instance: Instance, problem: "Problem") -> None:
-    tables = {"sites": (instance.sites, problem.site_columns)}
-    tables["customers"] = (instance.customers, problem.customer_columns)
+    site_columns, customer_columns = problem._own_columns
+    tables = {"sites": (instance.sites, site_columns), "customers": (instance.customers, customer_columns)}
     if missing := [
         f'{title(problem)} needs the column "{column}" on the {kind}.{did_you_mean(column, table)} '
         f"Add it, name its header with --column {column}=HEADER, or give one value for all with "

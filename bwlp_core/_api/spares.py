@@ -4,16 +4,18 @@ The spares are numbered after the instance's sites, and there are just enough to
 """
 
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from bwlp_core._api.arrays import Floats, Indices
 from bwlp_core._api.instance import Instance
-from bwlp_core._api.lower_level import ChargeFloor
-from bwlp_core._api.network import Allocation, Network, Shares
+from bwlp_core._api.lower_level import ChargeFloor, LoadFloor, TiltedFloor
+from bwlp_core._api.network import Allocation, Network, Shares, as_shares
 from bwlp_core._api.problem import Pricer
 from bwlp_core._api.scenario import Scenario
+
+_Floor = TypeVar("_Floor", ChargeFloor, TiltedFloor)
 
 
 class SpareScenario(Scenario):
@@ -43,13 +45,27 @@ class SpareScenario(Scenario):
 
     def charge_floor(self) -> ChargeFloor | None:
         floor = self._real.charge_floor()
-        return floor and ChargeFloor(*(self._padded(part, 0.0) for part in floor))
+        return floor and self._padded_floor(floor)
+
+    def tilted_floor(self) -> TiltedFloor | None:
+        floor = self._real.tilted_floor()
+        return floor and self._padded_floor(floor)
+
+    def load_floor(self) -> LoadFloor | None:
+        """It is offered only to algorithms that understand a range."""
 
     def charge_kernel(self) -> None:
         """The follower's table has no rows for the spares."""
 
     def _network(self, sites: Indices, allocation: Allocation) -> Network:
-        return self._real._network(self._real_ones(sites), allocation)
+        sites = self._real_ones(sites)
+        if not self._uses_a_spare(allocation):
+            return self._real._network(sites, allocation)
+        network = self._real._network(sites, np.zeros(len(self.loads), dtype=np.int64))
+        return network._replace(cost=np.inf, fault="a customer is sent to a spare site")
+
+    def _uses_a_spare(self, allocation: Allocation) -> bool:
+        return not self._is_real(as_shares(allocation).site).all()
 
     @property
     def _n_sites(self) -> int:
@@ -63,6 +79,9 @@ class SpareScenario(Scenario):
 
     def _real_ones(self, sites: Indices) -> Indices:
         return np.asarray(sites)[self._is_real(sites)]
+
+    def _padded_floor(self, floor: _Floor) -> _Floor:
+        return type(floor)(*(self._padded(part, 0.0) for part in floor))
 
     def _padded(self, values: Floats, filler: float) -> Floats:
         return np.concatenate([values, np.full((len(self._spares), *values.shape[1:]), filler)])
@@ -124,8 +143,7 @@ class SparePricer(Pricer):
             prices[~is_real] = self.price(sites[None])[0]
         return prices
 
-    def _checked(self, allocation: Any, sites: Indices, culprit: str) -> Allocation:
-        return self._real._checked(allocation, self.scenario._real_ones(sites), culprit)
-
     def _network(self, sites: Indices, allocation: Allocation | None) -> Network:
+        if allocation is not None and self.scenario._uses_a_spare(allocation):
+            return self.scenario._network(sites, allocation)
         return self._real._network(self.scenario._real_ones(sites), allocation)

@@ -37,7 +37,7 @@ class Job:
         self.capacity_savings: Floats | None = None
         self.overtime = Overtime(scenario, ledger)
         with blame(title(setup.problem)):
-            self.pricer = setup.problem.pricer(scenario)
+            self.pricer = setup.problem._trusted_pricer(scenario)
         unknown = not_understood(setup.algorithm, "search", scenario, setup.problem)
         pricer = SparePricer(self.pricer) if ANY_P in unknown else self.pricer
         self.run = Run(pricer, np.random.default_rng(seed), ledger, setup.algorithm, is_informed=not unknown)
@@ -141,9 +141,9 @@ class Job:
     def _last_resort(self) -> None:
         """A search that ended before its first network still owes an answer, or a reason."""
         run, ledger = self.run, self.ledger
-        if self.stop_reason == "completed" and not ledger.evaluations and ledger.bound is None:
-            raise PluginError(f"{title(self.setup.algorithm)} ended without pricing any choice")
         closest = ledger.closest[1]
+        if self.stop_reason == "completed" and not ledger.evaluations and ledger.bound is None and closest is None:
+            raise PluginError(f"{title(self.setup.algorithm)} ended without pricing any choice")
         network = self._network_in_time(run.sites_of(run.random_choice()) if closest is None else closest)
         ledger.evaluations += run.evaluations_left > 0
         ledger.keep_if_better(network)

@@ -15,6 +15,7 @@ class Free(Problem):
 
     name = "free"
     chooses_allocation = True
+    understands = ("any_p",)
 
     def prepare(self) -> None:
         importlib.import_module("bwlp_plugins._solver.pricing.free")

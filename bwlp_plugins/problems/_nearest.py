@@ -13,6 +13,7 @@ class Nearest(Problem):
 
     name = "nearest"
     serves_nearest = True
+    understands = ("any_p",)
 
     def allocate(self, scenario: Scenario, sites: NDArray[np.int64]) -> NDArray[np.int64]:
         return scenario.cost_source.nearest(sites)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from bwlp_core import Problem, Scenario
+from bwlp_core import Pricer, Problem, Scenario
 from bwlp_plugins._arrays import Array
 from bwlp_plugins._solver.costs.ranking import plain_bound, rank_sites
 from bwlp_plugins._solver.large.scope import is_large
@@ -17,11 +17,12 @@ class _Bystander:
 
     def __init__(self, scenario: Scenario, problem: Problem, cost: float) -> None:
         self.cost = cost
-        self._pricer = problem.pricer(scenario)
+        is_quick = problem.serves_nearest or problem.chooses_allocation  # any other's pricer may count on one p
+        self._pricer = problem.pricer(scenario) if is_quick else Pricer(problem, scenario)
 
     def consider(self, sites: Array, assignment: Array | None) -> None:
         allocation = self._pricer.allocate(sites) if assignment is None else assignment
-        self.cost = min(self.cost, self._pricer.cost(sites, allocation))
+        self.cost = min(self.cost, Pricer.cost(self._pricer, sites, allocation))  # a subclass may reuse the name
 
     def take_hint(self, relaxation: Hint) -> None:
         self.consider(relaxation.relaxed_sites(), None)
