@@ -4,12 +4,15 @@ import logging
 import sys
 import traceback
 
+import large_questions
 from questions import Careless, TreeAlone, ask, check
 
 METHODS = ("exact", TreeAlone, Careless, TreeAlone, "exact", "exhaustive", TreeAlone)
 
 
 def check_seed(seed):
+    if seed % 11 == 0:
+        large_questions.check_seed(seed // 11)
     question = ask(seed, ("nearest", "free")[seed % 2], limited=seed % 5 < 2)
     method = METHODS[seed % len(METHODS)]
     check(question, method, proves=method in ("exact", TreeAlone))

@@ -8,7 +8,7 @@ from typing import ClassVar
 
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.plugin import Plugin
-from bwlp_core._api.size import check_size
+from bwlp_core._api.size import check_rows, check_size
 
 
 class Source:
@@ -47,6 +47,6 @@ class Format(Plugin):
         """Return the instance, or raise InputError. `load` puts the file's name before each message."""
 
     @staticmethod
-    def check_size(n_sites: int, n_customers: int) -> None:
-        """Raise InputError unless a cost matrix of this shape is within the limits and fits in memory."""
-        check_size(n_sites, n_customers)
+    def check_size(n_sites: int, n_customers: int, *, matrix: bool = True) -> None:
+        """Raise InputError unless an instance of this shape, with or without a cost matrix, is within the limits."""
+        (check_size if matrix else check_rows)(n_sites, n_customers)

@@ -18,7 +18,7 @@ def shared_axes(sites: Mapping[str, Floats], customers: Mapping[str, Floats]) ->
 
 def distance_matrix(sites: Mapping[str, Floats], customers: Mapping[str, Floats], axes: tuple[str, str]) -> Floats:
     """Euclidean distances for x and y, great-circle kilometres for lon and lat; one row per site."""
-    origins, targets = _points(sites, axes), _points(customers, axes)
+    origins, targets = points_of(sites, axes), points_of(customers, axes)
     distances, square = np.empty((origins.shape[1], targets.shape[1])), np.empty(targets.shape[1])
     for row, origin in zip(distances, origins.T, strict=True):  # by rows, to need no second matrix
         np.square(np.subtract(targets[0], origin[0], out=row), out=row)
@@ -34,7 +34,7 @@ def paired_distances(
     sites: Mapping[str, Floats], customers: Mapping[str, Floats], axes: tuple[str, str], rows: Indices, columns: Indices
 ) -> Floats:
     """`distance_matrix(...)[rows, columns]`, without the matrix."""
-    coordinates = zip(_points(sites, axes), _points(customers, axes), strict=True)
+    coordinates = zip(points_of(sites, axes), points_of(customers, axes), strict=True)
     lines: Floats = np.sqrt(sum(np.square(ends[columns] - starts[rows]) for starts, ends in coordinates))
     return _arcs(lines) if "lat" in axes else lines
 
@@ -48,7 +48,7 @@ def _arcs(chords: Floats) -> Floats:
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chords / 2, 1.0))
 
 
-def _points(table: Mapping[str, Floats], axes: tuple[str, str]) -> Floats:
+def points_of(table: Mapping[str, Floats], axes: tuple[str, str]) -> Floats:
     """One row for each dimension. Places on the Earth are unit vectors."""
     if "lat" not in axes:
         return np.array([table["x"], table["y"]])

@@ -4,16 +4,21 @@ import hashlib
 import json
 from collections.abc import Iterable, Mapping
 from functools import cached_property, partial
+from itertools import chain
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from bwlp_core._api import validation
 from bwlp_core._api.arrays import Floats, Indices
+from bwlp_core._api.costs import origin
+from bwlp_core._api.costs.origin import Table
+from bwlp_core._api.costs.pairs import PairCosts
+from bwlp_core._api.costs.points import PointCosts
+from bwlp_core._api.costs.source import CostSource
 from bwlp_core._api.counts import Count, checked_count
 from bwlp_core._api.errors import InputError
-from bwlp_core._api.geometry import beyond, distance_matrix, paired_distances, shared_axes
+from bwlp_core._api.geometry import paired_distances, shared_axes
 from bwlp_core._api.labels.alignment import Aligned, OwnIds
 from bwlp_core._api.messages import listed
 from bwlp_core._api.replacement import outdated
@@ -27,6 +32,7 @@ class Instance:
 
     Args:
         costs: The cost of serving all of a customer's demand, one row per site. `inf` or a mask forbids a pair.
+            `PairCosts` lists the allowed pairs alone.
             Leave it out to use rate × demand × distance, from `x`, `y` or `lat`, `lon` columns.
         sites: Numeric columns by name, each an array or one value for all. `fixed_cost` defaults to 0.
             In a capacity and in `max_backorders`, `inf` means no limit. Unknown columns are kept.
@@ -60,16 +66,16 @@ class Instance:
     """Doubts about how the data was read."""
     max_distance: float | None
     detour: float
-    _cost_table: Floats | None
+    _cost_table: Table | None
     """The costs as given, before `max_distance` forbids any."""
-    _distance_table: Floats | None
+    _distance_table: Table | None
     _supply: Supply | None
     _suppliers: tuple[Supplier, ...] | None
     """Where each site buys."""
 
     def __init__(
         self,
-        costs: ArrayLike | None = None,
+        costs: ArrayLike | PairCosts | PointCosts | None = None,
         *,
         sites: Mapping[str, ArrayLike] | None = None,
         customers: Mapping[str, ArrayLike] | None = None,
@@ -79,7 +85,7 @@ class Instance:
         rate: float | None = None,
         name: str = "instance",
         notes: Iterable[str] = (),
-        distances: ArrayLike | None = None,
+        distances: ArrayLike | PairCosts | None = None,
         max_distance: float | None = None,
         detour: float = 1.0,
         suppliers: Mapping[str, ArrayLike] | None = None,
@@ -94,7 +100,7 @@ class Instance:
             {"sites": site_ids, "customers": customer_ids},
         )
         site_columns, customer_columns = map(validation.columns, aligned.columns.values())
-        matrices = validation.columns(aligned.matrices)
+        matrices = validation.tables(aligned.matrices)
         n_sites, n_customers = validation.shape(matrices, site_columns, customer_columns)
         validation.add_default_columns(site_columns, customer_columns)
         self.__dict__.update(
@@ -116,7 +122,9 @@ class Instance:
         )
         validation.check(self, matrices)
         if self._distance_table is not None and self.rate is not None:
-            self.__dict__.update(_cost_table=self._priced(self._distance_table.copy()), rate=None)
+            self.__dict__.update(
+                _cost_table=origin.priced(self._distance_table, self.rate * self.customers["demand"]), rate=None
+            )
         if self._supply:
             supply_cost, chosen = self._supply.cheapest(self.sites, self.customers, self.detour)
             supplied = validation.table("site", {**self.sites, "supply_cost": supply_cost}, n_sites)
@@ -124,18 +132,16 @@ class Instance:
 
     @cached_property
     def costs(self) -> Floats:
-        """The cost of each pair, without supply, one row per site; `inf` where the pair is forbidden."""
-        if self._cost_table is None:
-            distances = self._straight_distances()
-            if self.max_distance is not None:
-                distances[beyond(distances, self.max_distance)] = np.inf
-            return self._priced(distances)
-        if self.max_distance is None:
-            return self._cost_table
-        distances = self._straight_distances() if self._distance_table is None else self._distance_table
-        matrix = np.where(beyond(distances, self.max_distance), np.inf, self._cost_table)
-        matrix.flags.writeable = False
-        return matrix
+        """The cost of each pair, without supply, one row per site; `inf` where the pair is forbidden.
+
+        InputError if that is too large: `cost_source` has the costs of any instance.
+        """
+        return self.cost_source.matrix
+
+    @cached_property
+    def cost_source(self) -> CostSource:
+        """The same costs, with no matrix unless one was given or is small."""
+        return origin.source_of(self)
 
     @property
     def n_sites(self) -> int:
@@ -153,8 +159,10 @@ class Instance:
         if self.rate is not None and (self.detour, self.max_distance) != (1, None):
             digest.update(json.dumps([self.detour, self.max_distance]).encode())
         columns = [table[key] for table in (self.sites, self.customers) for key in sorted(table)]
-        for values in (*columns, *(self.costs if self.rate is None else ())):
-            digest.update((values + 0.0).astype("<f8", copy=False).data)  # adding 0 turns -0 into 0
+        for part in chain(
+            map(origin.as_bytes, columns), origin.digest_parts(self.cost_source) if self.rate is None else ()
+        ):
+            digest.update(part)
         return digest.hexdigest()
 
     def replace(self, **changes: Any) -> "Instance":
@@ -196,15 +204,16 @@ class Instance:
         if "supply_cost" not in self.sites:
             return self
         self._check_columns(["supply_cost"])
-        matrix = np.outer(self.sites["supply_cost"], self.customers["demand"])
-        matrix += self.costs
-        matrix.flags.writeable = False
-        return self._twin(costs=matrix, _cost_table=matrix, rate=None, sha256=self.sha256)
+        source = self.cost_source._with_supply(self.sites["supply_cost"], self.customers["demand"])
+        table = source if isinstance(source, PairCosts | PointCosts) else source.matrix
+        twin = self._twin(cost_source=source, _cost_table=table, rate=None, sha256=self.sha256)
+        vars(twin).pop("costs", None)
+        return twin
 
     def _distances(self, sites: Indices, customers: Indices) -> Floats | None:
         """From `sites[k]` to `customers[k]`, detour included; the two broadcast. None if distances are unknown."""
         if self._distance_table is not None:
-            return self._distance_table[sites, customers]
+            return origin.as_source(self._distance_table).pick(sites, customers)
         axes = shared_axes(self.sites, self.customers)
         return paired_distances(self.sites, self.customers, axes, sites, customers) * self.detour if axes else None
 
@@ -213,25 +222,6 @@ class Instance:
         used = {name: self.sites[name] for name in names if name in self.sites}
         if faults := validation.column_faults("site", self.site_ids, used):
             raise InputError(*faults)
-
-    def _straight_distances(self) -> Floats:
-        axes = shared_axes(self.sites, self.customers)
-        assert axes is not None
-        distances = distance_matrix(self.sites, self.customers, axes)
-        if self.detour != 1:
-            distances *= self.detour
-        return distances
-
-    def _priced(self, distances: Floats) -> Floats:
-        """Turn distances into costs, in place. A forbidden pair stays so, even for a customer without demand."""
-        assert self.rate is not None
-        weights = self.rate * self.customers["demand"]
-        if weights.all():
-            distances *= weights
-        else:
-            np.multiply(distances, weights, out=distances, where=np.isfinite(distances))
-        distances.flags.writeable = False
-        return distances
 
     def _twin(self, **attributes: Any) -> "Instance":
         """A copy that is neither checked nor computed again."""

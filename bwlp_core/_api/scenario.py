@@ -11,7 +11,6 @@ import numpy as np
 from bwlp_core._api import lines
 from bwlp_core._api.arrays import Floats, Indices
 from bwlp_core._api.columns import CLAIMABLE_COLUMNS, NOT_KEPT
-from bwlp_core._api.costs.origin import source_of
 from bwlp_core._api.costs.source import CostSource
 from bwlp_core._api.counts import Count, allowed_sizes, p_as_json
 from bwlp_core._api.errors import InfeasibleError, InputError
@@ -22,6 +21,7 @@ from bwlp_core._api.messages import did_you_mean, listed
 from bwlp_core._api.network import Allocation, Network, as_shares, totals
 from bwlp_core._api.plugin import title
 from bwlp_core._api.shortage import refuse_shortage
+from bwlp_core._api.size import SMALL_MATRIX
 from bwlp_core._api.throughput import Throughput, breach, throughput_of
 
 if TYPE_CHECKING:
@@ -96,6 +96,8 @@ class Scenario:
         self.has_inventory = self._follower.has_inventory
         self.throughput = throughput_of(self.instance, self._follower, own_columns)
 
+        if instance.n_sites * instance.n_customers > SMALL_MATRIX:
+            _ = instance.sha256  # it can take seconds, which belong before the time limit and not after it
         self._settle_sizes()
         self._refuse_stranded_customers()
         if self.throughput:
@@ -104,7 +106,7 @@ class Scenario:
     @property
     def cost_source(self) -> CostSource:
         """The way to the costs of `instance` that needs no matrix."""
-        return source_of(self.instance)
+        return self.instance.cost_source
 
     def checkpoint(self) -> None:
         """Stop the search here at its time limit or on Ctrl-C. A pricer calls it between long steps."""

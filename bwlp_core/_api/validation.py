@@ -18,9 +18,13 @@ from bwlp_core._api.columns import (
     invalid_values,
     why_invalid,
 )
+from bwlp_core._api.costs.origin import Table
+from bwlp_core._api.costs.pairs import PairCosts
+from bwlp_core._api.costs.points import PointCosts
+from bwlp_core._api.costs.source import CostSource
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.geometry import shared_axes
-from bwlp_core._api.size import check_size
+from bwlp_core._api.size import check_rows, check_size
 
 if TYPE_CHECKING:
     from bwlp_core._api.instance import Instance
@@ -55,6 +59,17 @@ def columns(given: Mapping[str, ArrayLike]) -> dict[str, Floats]:
     return {key: numbers(key, value) for key, value in given.items()}
 
 
+def tables(given: Mapping[str, Any]) -> dict[str, Table]:
+    """Costs and distances. Pairs and points become a matrix if that is small."""
+    own = {
+        key: value.matrix if isinstance(value, CostSource) and value.prefers_matrix else value
+        for key, value in given.items()
+    }
+    return {
+        key: value if isinstance(value, PairCosts | PointCosts) else numbers(key, value) for key, value in own.items()
+    }
+
+
 def sentences(given: Iterable[str] | None) -> tuple[str, ...]:
     if not isinstance(given, Iterable | None):
         raise InputError(f"notes and warnings are lists of sentences, not {given!r}")
@@ -71,11 +86,11 @@ def _unmasked(column: str, values: Any) -> Any:
 
 
 def shape(
-    matrices: Mapping[str, Floats], sites: Mapping[str, Floats], customers: Mapping[str, Floats]
+    matrices: Mapping[str, Table], sites: Mapping[str, Floats], customers: Mapping[str, Floats]
 ) -> tuple[int, int]:
     """The numbers of sites and of customers."""
     for name, matrix in matrices.items():
-        if matrix.ndim != 2:
+        if len(matrix.shape) != 2:
             raise InputError(f"{name} must be a matrix with one row per site, but its shape is {matrix.shape}")
     shapes = [matrix.shape for matrix in matrices.values()]
     if len(set(shapes)) > 1:
@@ -86,7 +101,8 @@ def shape(
         n_sites, n_customers = sites[axes[0]].size, customers[axes[0]].size
     else:
         raise InputError("there are no costs: give a matrix, or x and y (or lat and lon) on sites and customers")
-    check_size(n_sites, n_customers)
+    has_matrix = any(isinstance(matrix, np.ndarray) for matrix in matrices.values())
+    (check_size if has_matrix else check_rows)(n_sites, n_customers)
     return n_sites, n_customers
 
 
@@ -131,8 +147,16 @@ def column_faults(kind: str, names: Sequence[str], columns: Mapping[str, Floats]
     ]
 
 
-def matrix_faults(name: str, matrix: Floats, site_ids: Sequence[str], customer_ids: Sequence[str]) -> list[str]:
+def matrix_faults(name: str, matrix: Table, site_ids: Sequence[str], customer_ids: Sequence[str]) -> list[str]:
     faults: list[str] = []
+    if isinstance(matrix, PointCosts):  # it checks itself
+        return faults
+    if isinstance(matrix, PairCosts):
+        return [
+            f'{name}, site "{site_ids[matrix.site[k]]}", customer "{customer_ids[matrix.customer[k]]}": '
+            f"{why_invalid('costs', matrix.cost[k])}"
+            for k in np.flatnonzero(invalid_values("costs", matrix.cost))[:_MOST_REPORTED]
+        ]
     if 0 <= matrix.min() <= matrix.max() <= LARGEST_VALUE:
         return faults
     for site, values in zip(site_ids, matrix, strict=True):
@@ -142,7 +166,7 @@ def matrix_faults(name: str, matrix: Floats, site_ids: Sequence[str], customer_i
     return faults
 
 
-def check(instance: "Instance", matrices: Mapping[str, Floats]) -> None:
+def check(instance: "Instance", matrices: Mapping[str, Table]) -> None:
     """Raise InputError with every fault of an instance that is being made."""
     faults = []
     for kind, ids, table in (

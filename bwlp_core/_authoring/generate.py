@@ -10,7 +10,7 @@ from bwlp_core._api.columns import INVENTORY_COLUMNS, base_name
 from bwlp_core._api.counts import Count, allowed_sizes, checked_count
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.instance import Instance
-from bwlp_core._api.size import check_size
+from bwlp_core._api.size import check_rows
 from bwlp_core._api.validation import amount
 
 _RECIPE = {
@@ -60,7 +60,7 @@ def generate(
     if base is not None and (n_sites, n_customers) != (None, None):
         raise InputError("give either an instance to build on or the numbers of sites and customers, not both")
     shape = (base.n_sites, base.n_customers) if base else (_or(n_sites, 50), _or(n_customers, 200))
-    check_size(*shape)
+    check_rows(*shape)
     root = round(math.sqrt(shape[0]))
     p = checked_count((base and base.p) or root if p is None else p, shape[0])
     sizes = allowed_sizes(p, shape[0])

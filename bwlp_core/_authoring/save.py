@@ -2,10 +2,13 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from bwlp_core._api.arrays import Floats
+from bwlp_core._api.costs.origin import as_source
+from bwlp_core._api.costs.pairs import PairCosts
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.files import write_atomically, writing_to
 from bwlp_core._api.instance import Instance
@@ -50,8 +53,12 @@ def _tables(instance: Instance, path: object) -> dict[str, Rows]:
         role: writer.plain_rows(*table, "unlimited") for role, table in writer.tables(instance).items()
     }
     for role, matrix in writer.matrices(instance).items():
-        check_cells(str(path), (instance.n_sites + 1) * (instance.n_customers + 1))
-        tables[role] = _matrix_rows(instance, matrix)
+        if isinstance(matrix, PairCosts):
+            check_cells(str(path), 3 * len(matrix.cost) + 3)
+            tables[role] = chain([["site", "customer", role[:-1]]], writer.plain_pairs(instance, matrix))
+        else:
+            check_cells(str(path), (instance.n_sites + 1) * (instance.n_customers + 1))
+            tables[role] = _matrix_rows(instance, as_source(matrix).matrix)
     settings = {"setting": "value", "name": instance.name, "p": None} | writer.settings(instance)
     return tables | {"settings": [*settings.items(), *(("note", note) for note in lasting(instance.notes))]}
 

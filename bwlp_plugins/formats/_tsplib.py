@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from bwlp_core import Format, InputError, Instance, Source
+from bwlp_core import Format, InputError, Instance, PointCosts, Source
 from bwlp_plugins._arrays import Floats
 from bwlp_plugins.formats._numbers import Numbers
 
@@ -41,7 +41,7 @@ class Tsplib(Format):
             raise InputError(f"EDGE_WEIGHT_TYPE is {kind}, but only {' and '.join(_EUCLIDEAN)} can be read")
         if not re.fullmatch(r"[0-9]{1,30}", claimed := fields.get("DIMENSION", "missing")):
             raise InputError(f"DIMENSION is {claimed}, but it must be the number of nodes")
-        self.check_size(int(claimed), int(claimed))
+        self.check_size(int(claimed), int(claimed), matrix=False)
         if not sections or sections[0].upper() != "NODE_COORD_SECTION":
             raise InputError("NODE_COORD_SECTION must follow the header")
         x, y = _coordinates("\n" * header.count("\n") + sections[1], int(claimed))
@@ -50,8 +50,11 @@ class Tsplib(Format):
         if kind.upper() == "CEIL_2D" and self.rounding == "none":
             notes.append("The file's type, CEIL_2D, stands for --rounding ceil.")
         notes += [f"{title} is ignored." for title in sections[2::2] if title.upper() != "EOF"]
-        costs = None if self.rounding == "none" else _rounded_distances(x, y, self.rounding)
-        return Instance(costs, sites=points, customers=points, name=fields.get("NAME") or "instance", notes=notes)
+        instance = Instance(sites=points, customers=points, name=fields.get("NAME") or "instance", notes=notes)
+        if self.rounding == "none":
+            return instance
+        both = np.array([x, y])
+        return instance.replace(costs=PointCosts(both, both, np.ones(len(x)), rounding=self.rounding), rate=None)
 
 
 def _coordinates(text: str, n_nodes: int) -> Floats:
@@ -62,14 +65,3 @@ def _coordinates(text: str, n_nodes: int) -> Floats:
     sound = np.isin(np.arange(n_nodes), first) & np.isin(nodes[:, 0], np.arange(1, n_nodes + 1))
     numbers.refuse(3 * np.flatnonzero(~sound), f"is a repeated node, or is not one of 1 to {n_nodes}")
     return nodes[first, 1:].T.copy()
-
-
-def _rounded_distances(x: Floats, y: Floats, rounding: str) -> Floats:
-    to_whole = np.ceil if rounding == "ceil" else np.floor
-    shift = 0.5 if rounding == "nearest" else 0.0
-    costs = np.empty((len(x), len(x)))
-    with np.errstate(over="ignore"):  # the Instance refuses coordinates so large
-        for node, row in enumerate(costs):  # by rows, to need no second matrix
-            to_whole(np.sqrt(np.square(x - x[node]) + np.square(y - y[node])) + shift, out=row)
-    costs.flags.writeable = False  # so that the Instance shares it
-    return costs

@@ -1,6 +1,10 @@
+import io
 import math
 
+import numpy as np
 import pytest
+
+from bwlp_core import InputError, load
 
 SITES = "id,lat,lon\nn,20,-100\ns,18,-99\n"
 CUSTOMERS = "id,lat,lon,demand\n01,19,-99,2\n02,19,-98,0\n03,21,-99,1\n"
@@ -84,8 +88,11 @@ def test_bad_pairs_are_explained(refusal, table, message):
     assert message in refusal(sites=SITES, customers=CUSTOMERS, costs=table)
 
 
-def test_a_short_list_cannot_ask_for_a_huge_matrix(refusal):
-    assert "over the limit" in refusal(costs="site,customer,cost\n" + "".join(f"s{n},c{n},1\n" for n in range(23_000)))
+def test_a_short_list_takes_no_huge_matrix():
+    instance = load(costs=io.StringIO("site,customer,cost\n" + "".join(f"s{n},c{n},{n}\n" for n in range(23_000))))
+    assert instance.cost_source.pick(np.array([7, 7]), np.array([7, 8])).tolist() == [7, np.inf]
+    with pytest.raises(InputError, match="over the limit"):
+        _ = instance.costs
 
 
 def test_some_customers_may_be_the_sites(read, refusal):

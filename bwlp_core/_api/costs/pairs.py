@@ -6,11 +6,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bwlp_core._api import size
 from bwlp_core._api.arrays import Floats, Indices
 from bwlp_core._api.costs.source import CostSource
 from bwlp_core._api.errors import InputError
 
 _DENSE = 0.25  # with this share of all pairs, lists take more memory than a matrix
+
+
+def is_better_as_matrix(shape: tuple[int, int], count: int) -> bool:
+    pairs = shape[0] * shape[1]
+    return pairs <= size.SMALL_MATRIX or _DENSE * pairs < count
 
 
 class PairCosts(CostSource):
@@ -53,7 +59,7 @@ class PairCosts(CostSource):
 
     @property
     def prefers_matrix(self) -> bool:
-        return super().prefers_matrix or len(self.cost) > _DENSE * self.shape[0] * self.shape[1]
+        return is_better_as_matrix(self.shape, len(self.cost))
 
     def pick(self, sites: Indices | int, customers: Indices) -> Floats:
         keys = np.asarray(sites, dtype=np.int64) * self.shape[1] + customers

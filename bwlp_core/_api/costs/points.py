@@ -1,17 +1,20 @@
 """Costs that are worked out from coordinates whenever they are needed."""
 
 import dataclasses
+from collections.abc import Iterator
 from functools import cached_property
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
 from bwlp_core._api.arrays import Floats, Indices
+from bwlp_core._api.columns import LARGEST_VALUE
 from bwlp_core._api.costs.source import PAIRS_AT_ONCE, CostSource
+from bwlp_core._api.errors import InputError
 from bwlp_core._api.geometry import EARTH_RADIUS_KM, beyond
 
 _ROUNDING = 1e-12  # by which a k-d tree's distance may differ from ours
-_PAIRS_WORTH_A_TREE = 2_000_000
+_PAIRS_WORTH_A_TREE, _PAIRS_IN_CACHE = 2_000_000, 15_000
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -35,6 +38,26 @@ class PointCosts(CostSource):
     supply_cost: Floats | None = None
     earth_radius: ClassVar[float] = EARTH_RADIUS_KM
 
+    def __post_init__(self) -> None:
+        for name in ("site_points", "customer_points", "demand", "supply_cost"):
+            if (given := getattr(self, name)) is not None:
+                vars(self)[name] = np.array(given, dtype=np.float64, order="C")
+                vars(self)[name].flags.writeable = False
+        sites, customers = self.site_points, self.customer_points
+        if not (sites.ndim == customers.ndim == 2 and len(sites) == len(customers) in (2, 3)):
+            raise InputError("the points of sites and of customers must both have two rows, or both three")
+        supply = np.zeros(self.shape[0]) if self.supply_cost is None else self.supply_cost
+        if (supply.shape, self.demand.shape) != ((self.shape[0],), (self.shape[1],)):
+            raise InputError("there must be one demand for each customer, and one supply cost for each site")
+        amounts = np.concatenate([self.demand, supply, [self.rate, self.detour, self.max_distance or 0]])
+        if not all((np.abs(own) <= LARGEST_VALUE).all() for own in (sites, customers, amounts)) or amounts.min() < 0:
+            raise InputError("coordinates must be finite numbers, and so must demand, costs and distances, 0 or more")
+        if self.rounding not in ("none", "floor", "ceil", "nearest")[: 4 if len(sites) == 2 else 1]:
+            raise InputError(f'rounding must be "none" or, in the plane, floor, ceil or nearest, not {self.rounding!r}')
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return PointCosts, tuple(getattr(self, field.name) for field in dataclasses.fields(self))
+
     @property
     def shape(self) -> tuple[int, int]:  # type: ignore[override]
         return self.site_points.shape[1], self.customer_points.shape[1]
@@ -44,6 +67,11 @@ class PointCosts(CostSource):
 
     def row(self, site: int) -> Floats:
         return self._between(site, slice(None))
+
+    def rows(self) -> Iterator[Floats]:
+        sites, step = np.arange(self.shape[0]), 1 + _PAIRS_IN_CACHE // self.shape[1]
+        for start in range(0, len(sites), step):
+            yield from self._between(sites[start : start + step, None], slice(None))
 
     def nearest(self, sites: Indices, customers: Indices | None = None) -> Indices:
         """Look at ever more of the closest sites, until no farther one could cost as little as the best."""

@@ -22,8 +22,9 @@ from bwlp_core._api.columns import (
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.instance_json import FORMAT, VERSION
+from bwlp_core._api.instance_json.lean import is_lean, read_lean
 from bwlp_core._api.labels import doubts, headers
-from bwlp_core._api.size import check_size
+from bwlp_core._api.size import check_rows, check_size
 from bwlp_core._api.supply import SUPPLIER_COLUMNS
 
 _MOST_LEVELS = 32
@@ -45,8 +46,13 @@ def read_json(text: str) -> Instance:
     reader = _Reader(document)
     site_ids, sites = reader.table("sites")
     customer_ids, customers = reader.table("customers")
-    check_size(len(site_ids), len(customer_ids))
-    costs, distances = (reader.matrix(key, site_ids, customer_ids) for key in ("costs", "distances"))
+    check_rows(len(site_ids), len(customer_ids))
+    costs, distances = (
+        read_lean(key, document[key], (site_ids, customer_ids), (sites, customers))
+        if is_lean(document.get(key))
+        else reader.matrix(key, site_ids, customer_ids)
+        for key in ("costs", "distances")
+    )
     try:
         instance = Instance(
             costs,
@@ -191,6 +197,7 @@ class _Reader:
         if (rows := self.document.get(key)) is None:
             return None
         shape = len(site_ids), len(customer_ids)
+        check_size(*shape)
         if not (isinstance(rows, list) and len(rows) == shape[0]):
             found = f"{len(rows)} rows" if isinstance(rows, list) else _shown(rows)
             raise InputError(*self.problems, f'"{key}" needs one row for each of {shape[0]} sites, not {found}')

@@ -9,6 +9,9 @@ import numpy as np
 
 from bwlp_core._api.arrays import Floats
 from bwlp_core._api.columns import LIMIT_COLUMNS, base_name
+from bwlp_core._api.costs import origin
+from bwlp_core._api.costs.pairs import PairCosts
+from bwlp_core._api.costs.points import PointCosts
 from bwlp_core._api.counts import p_as_json
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.instance import Instance
@@ -24,7 +27,13 @@ def write_json(instance: Instance) -> str:
     heading = {"format": FORMAT, "version": VERSION} | settings(instance)
     lists: dict[str, Any] = {"notes": lasting(instance.notes)}
     lists |= {role: _entries(*table) for role, table in tables(instance).items()}
-    lists |= {role: (plain_values(row, None) for row in matrix) for role, matrix in matrices(instance).items()}
+    for role, table in matrices(instance).items():
+        if isinstance(table, PairCosts):
+            heading[role] = {"pairs": list(plain_pairs(instance, table))}
+        elif isinstance(table, PointCosts) and origin.is_rounded_lines(table, instance):
+            heading[role] = {"rounding": table.rounding}
+        else:
+            lists[role] = (plain_values(row, None) for row in origin.as_source(table).matrix)
     parts = [f'"{key}": {_dumps(value)}' for key, value in heading.items()]
     parts += [f'"{key}": [\n  ' + ",\n  ".join(map(_dumps, items)) + "\n ]" for key, items in lists.items() if items]
     return "{\n " + ",\n ".join(parts) + "\n}\n"
@@ -51,7 +60,7 @@ def tables(instance: Instance) -> dict[str, tuple[tuple[str, ...], Mapping[str, 
     return every
 
 
-def matrices(instance: Instance) -> dict[str, Floats]:
+def matrices(instance: Instance) -> dict[str, origin.Table]:
     given = {"costs": instance._cost_table, "distances": instance._distance_table}
     return {role: matrix for role, matrix in given.items() if matrix is not None}
 
@@ -66,6 +75,13 @@ def plain_values(values: Floats, infinite: str | None) -> list[Any]:
         infinite if value == math.inf else int(value) if value.is_integer() and abs(value) < 1e15 else value
         for value in values.tolist()
     ]
+
+
+def plain_pairs(instance: Instance, pairs: PairCosts) -> Iterator[Sequence[Any]]:
+    """Rows of site, customer and value."""
+    sites = map(instance.site_ids.__getitem__, pairs.site.tolist())
+    customers = map(instance.customer_ids.__getitem__, pairs.customer.tolist())
+    return zip(sites, customers, plain_values(pairs.cost, None), strict=True)
 
 
 def plain_rows(ids: Sequence[str], columns: Mapping[str, Floats], no_limit: str | None) -> Iterator[Sequence[Any]]:

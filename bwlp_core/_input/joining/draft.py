@@ -8,6 +8,8 @@ import numpy as np
 
 from bwlp_core._api.arrays import Floats
 from bwlp_core._api.columns import SITE_COLUMNS, base_name
+from bwlp_core._api.costs.origin import Table
+from bwlp_core._api.costs.pairs import PairCosts
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.geometry import shared_axes
 from bwlp_core._api.instance import Instance
@@ -26,8 +28,8 @@ class Draft:
     sites: Side = field(default_factory=lambda: Side("sites"))
     customers: Side = field(default_factory=lambda: Side("customers"))
     suppliers: Side = field(default_factory=lambda: Side("suppliers"))
-    costs: Floats | None = None
-    distances: Floats | None = None
+    costs: Table | None = None
+    distances: Floats | PairCosts | None = None
     settings: dict[str, Any] = field(default_factory=dict)
     """The single values that `Instance` takes."""
     notes: tuple[str, ...] = ()

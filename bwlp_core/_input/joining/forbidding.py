@@ -4,9 +4,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from bwlp_core._api.costs.pairs import PairCosts
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.messages import did_you_mean
+from bwlp_core._api.size import check_size
 from bwlp_core._input.reading import Reading
 
 
@@ -17,11 +19,16 @@ def with_forbidden(instance: Instance, pairs: Iterable[str | tuple[object, objec
     for pair in pairs:
         with reading.collecting():
             found.add(_find_pair(pair, sites, customers))
-    costs = (instance.replace(max_distance=None) if instance.max_distance is not None else instance).costs.copy()
+    source = (instance.replace(max_distance=None) if instance.max_distance is not None else instance).cost_source
+    reading.notes.append(f"--forbid rules out {len(found)} of {instance.n_sites * instance.n_customers:,} pairs.")
+    if isinstance(source, PairCosts):
+        keys = [site * instance.n_customers + customer for site, customer in found]
+        return instance.replace(costs=source._at(np.where(np.isin(source._keys, keys), np.inf, source.cost)), rate=None)
+    check_size(*source.shape, advice=", which --forbid needs. Use --max-distance, or give the allowed pairs as a list")
+    costs = source.matrix.copy()
     for position in found:
         costs[position] = np.inf
     costs.flags.writeable = False
-    reading.notes.append(f"--forbid rules out {len(found)} of {costs.size:,} pairs.")
     return instance.replace(costs=costs, rate=None)
 
 

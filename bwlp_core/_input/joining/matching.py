@@ -10,8 +10,10 @@ from bwlp_core._api.errors import InputError
 from bwlp_core._api.labels import headers
 from bwlp_core._api.labels.ids import loose_id, twins
 from bwlp_core._api.messages import did_you_mean, listed
+from bwlp_core._api.size import check_size
 from bwlp_core._input.reading import Reading, column_option
-from bwlp_core._input.tables.pairs import Axis, Pairs
+from bwlp_core._input.tables.entries import Entries
+from bwlp_core._input.tables.pairs import Axis, Pairs, among
 
 _MOST_GUESSES = 10
 
@@ -110,6 +112,10 @@ def _doubt_side_labels(pairs: Pairs, sites: Collection[str], customers: Collecti
 def is_symmetric(pairs: Pairs) -> bool:
     if pairs.down.positions.keys() != pairs.across.positions.keys():
         return False
+    if isinstance(pairs.values, Entries):
+        entries = among(pairs, list(pairs.down.positions), list(pairs.down.positions))
+        own, opposite = entries.shared_with(entries.T)
+        return len(own) == len(entries.value) and np.array_equal(entries.value[own], entries.value[opposite])
     square = pairs.values[:, [pairs.across.positions[label] for label in pairs.down.positions]]
     return np.array_equal(square, square.T, equal_nan=True)
 
@@ -119,15 +125,18 @@ def own_ids(axis: Axis) -> list[str]:
     return [label for label in axis.positions if not headers.is_total(label)]
 
 
-def aligned(pairs: Pairs, site_ids: Sequence[str], customer_ids: Sequence[str], reading: Reading) -> Floats:
-    """The values in the order of the ids, with NaN for a pair that is not listed. `pairs` has one row per site."""
+def aligned(pairs: Pairs, site_ids: Sequence[str], customer_ids: Sequence[str], reading: Reading) -> Floats | Entries:
+    """The values in the order of the ids. `pairs` has one row per site."""
     is_square = pairs.down.positions.keys() == pairs.across.positions.keys()  # it has every place in both roles
     rows = _positions(pairs, pairs.down, "site", site_ids, customer_ids if is_square else (), reading)
     columns = _positions(pairs, pairs.across, "customer", customer_ids, site_ids if is_square else (), reading)
+    if isinstance(pairs.values, Entries):
+        return pairs.values.taken(rows, columns)
+    check_size(len(rows), len(columns))
     matrix: Floats = np.empty((len(rows), len(columns)))
     for row, values in zip(rows, matrix, strict=True):
         values[:] = pairs.values[row, columns]
-    matrix[rows < 0] = matrix[:, columns < 0] = np.nan if pairs.is_long else 1.0
+    matrix[rows < 0] = matrix[:, columns < 0] = 1.0
     return matrix
 
 

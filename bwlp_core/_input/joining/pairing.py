@@ -7,6 +7,7 @@ import numpy as np
 
 from bwlp_core._api.arrays import Floats
 from bwlp_core._api.columns import COORDINATES, base_name
+from bwlp_core._api.costs.pairs import PairCosts
 from bwlp_core._api.labels import doubts, headers
 from bwlp_core._api.labels.ids import loose_id
 from bwlp_core._input.cells.grid import Grid
@@ -43,14 +44,13 @@ class Pairing:
         whole = functools.reduce(lambda first, second: merged(first, second, reading), self._tables)
         self.pairs = missing.with_reverses(whole, role, draft, reading)
 
-    def matrix(self) -> Floats:
+    def matrix(self) -> Floats | PairCosts:
         """The values in the order of the draft's ids. What the margins say is added to the draft."""
         sites, customers, reading = self.draft.sites, self.draft.customers, self.reading
         for side in (sites, customers):
             self._lay_margins(side)
-        matrix = matching.aligned(self.pairs, sites.ids, customers.ids, reading)
-        missing.close_gaps(matrix, self.pairs, self.role, self.draft, reading)
-        matrix.flags.writeable = False
+        values = matching.aligned(self.pairs, sites.ids, customers.ids, reading)
+        matrix = missing.closed(values, self.pairs, self.role, self.draft, reading)
         self._doubt_per_unit()
         return matrix
 

@@ -35,7 +35,7 @@ def by_position(pairs: Pairs, sites: Side, customers: Side, doubling: bool, read
             f"paired by position with {counts}. Give the tables ids"
         )
     best = [rows for rows, score in scores.items() if score == max(scores.values())]
-    is_even = pairs.in_memory or np.array_equal(pairs.values, pairs.values.T)
+    is_even = pairs.in_memory or (isinstance(pairs.values, np.ndarray) and np.array_equal(pairs.values, pairs.values.T))
     if len(best) > 1 and not (pairs.down_is or is_even):
         raise matching.which_way(pairs)
     rows = best[0] if len(best) == 1 else pairs.down_is or "sites"

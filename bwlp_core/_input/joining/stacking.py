@@ -5,10 +5,10 @@ import numpy as np
 from bwlp_core._api.columns import base_name
 from bwlp_core._api.labels import headers
 from bwlp_core._api.labels.ids import twins
-from bwlp_core._api.size import check_size
+from bwlp_core._api.size import check_rows
 from bwlp_core._input.joining.side import rows_in_order
 from bwlp_core._input.reading import Reading, shown
-from bwlp_core._input.tables.pairs import Axis, Pairs
+from bwlp_core._input.tables.pairs import Axis, Pairs, among
 from bwlp_core._input.tables.repeats import adds_up, sum_by
 from bwlp_core._input.tables.table import Table
 
@@ -60,18 +60,16 @@ def combined(first: Table, second: Table, reading: Reading) -> Table:
 def merged(first: Pairs, second: Pairs, reading: Reading) -> Pairs:
     """Two tables of pairs as one list. Both have one row per site."""
     down, across = _union(first.down, second.down), _union(first.across, second.across)
-    check_size(len(down.positions), len(across.positions))
-    values = np.full((len(down.positions), len(across.positions)), np.nan)
-    values[: first.values.shape[0], : first.values.shape[1]] = first.values
-    sites, customers = list(second.down.positions), list(second.across.positions)
-    block = np.ix_([down.positions[name] for name in sites], [across.positions[name] for name in customers])
-    before = values[block]
-    for row, column in np.argwhere((before != second.values) & ~np.isnan(before) & ~np.isnan(second.values))[:1]:
+    check_rows(len(down.positions), len(across.positions))
+    earlier, later = (among(pairs, list(down.positions), list(across.positions)) for pairs in (first, second))
+    own, others = later.shared_with(earlier)
+    for k in np.flatnonzero(later.value[own] != earlier.value[others])[:1]:
+        site, customer = list(down.positions)[later.row[own[k]]], list(across.positions)[later.column[own[k]]]
         reading.problems.append(
-            f'{second.name}: the pair "{sites[row]}", "{customers[column]}" has {shown(second.values[row, column])}, '
-            f"and {shown(before[row, column])} in {first.name}. Give only one of these tables"
+            f'{second.name}: the pair "{site}", "{customer}" has {shown(later.value[own[k]])}, '
+            f"and {shown(earlier.value[others[k]])} in {first.name}. Give only one of these tables"
         )
-    values[block] = np.where(np.isnan(before), second.values, before)
+    values = earlier.filled_from(later)
     name = f"{first.name} and {second.name}"
     return Pairs(name, values, down, across, "sites", is_long=True, per_unit=first.per_unit or second.per_unit)
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.labels import headers
 from bwlp_core._api.labels.ids import loose_id
-from bwlp_core._api.size import check_size
+from bwlp_core._api.size import check_rows
 from bwlp_core._input.cells.grid import Grid
 from bwlp_core._input.joining import matching
 from bwlp_core._input.joining.draft import Draft
@@ -130,7 +130,7 @@ class Tabulation:
                 "there are sites but no customers: give --customers, or an INSTANCE to lay the sites over. "
                 "If each place is both, give the table as --customers alone"
             )
-        check_size(len(draft.sites.ids), len(draft.customers.ids))
+        check_rows(len(draft.sites.ids), len(draft.customers.ids))
         matrices = {pairing.role: pairing.matrix() for pairing in pairings}
         if matrices:
             draft.costs, draft.distances = matrices.get("costs"), matrices.get("distances", draft.distances)

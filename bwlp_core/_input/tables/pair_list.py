@@ -8,10 +8,11 @@ from bwlp_core._api.columns import CUSTOMER_COLUMNS, SITE_COLUMNS, base_name
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.labels import headers
 from bwlp_core._api.messages import listed
-from bwlp_core._api.size import check_size
+from bwlp_core._api.size import check_rows
 from bwlp_core._input.cells.grid import Grid
 from bwlp_core._input.reading import Reading, column_option, option
 from bwlp_core._input.tables import layout
+from bwlp_core._input.tables.entries import Entries
 from bwlp_core._input.tables.notation import looks_numeric
 from bwlp_core._input.tables.pairs import Axis, Neighbours, Pairs, could_be_cost, read_values, says_per_unit
 from bwlp_core._input.tables.repeats import Ids, read_ids
@@ -114,13 +115,17 @@ def _read(table: layout.Headed, grid: Grid, columns: list[int], role: str, readi
     layout.choose_rows(table, (role,), reading)
     sites, customers = (read_ids(body, at, header_row[at], reading) for at in columns[:2])
     with in_file(body.name):
-        check_size(len(sites.first_rows), len(customers.first_rows))
+        check_rows(len(sites.first_rows), len(customers.first_rows))
     value_header = header_row[columns[2]]
     values = read_values(body, body.column(columns[2]), lambda row: body.place(row, value_header), reading)
     rows = np.flatnonzero((sites.codes >= 0) & (customers.codes >= 0))
-    matrix = np.full((len(sites.first_rows), len(customers.first_rows)), np.nan)
-    matrix[sites.codes[rows[::-1]], customers.codes[rows[::-1]]] = values[rows[::-1]]
-    clashing = rows[matrix[sites.codes[rows], customers.codes[rows]] != values[rows]].tolist()
+    shape = len(sites.first_rows), len(customers.first_rows)
+    _, firsts, pair = np.unique(
+        sites.codes[rows] * shape[1] + customers.codes[rows], return_index=True, return_inverse=True
+    )
+    firsts = rows[firsts]
+    entries = Entries(shape, sites.codes[firsts], customers.codes[firsts], values[firsts])
+    clashing = rows[entries.value[pair] != values[rows]].tolist()
     reading.report(body.name, (_clash(table, columns, sites, customers, row) for row in clashing), len(clashing))
     down, across = (
         _axis(table, side, ids, at, columns, reading)
@@ -134,7 +139,7 @@ def _read(table: layout.Headed, grid: Grid, columns: list[int], role: str, readi
         f"{body.name}: {len(rows):,} pairs. Used: {used}." + f" Ignored: {listed(ignored)}." * bool(ignored)
     )
     per_unit = says_per_unit([value_header, *table.titles], grid, role, reading)
-    return Pairs(body.name, matrix, down, across, "sites", is_long=True, per_unit=per_unit)
+    return Pairs(body.name, entries, down, across, "sites", is_long=True, per_unit=per_unit)
 
 
 def _clash(table: layout.Headed, columns: list[int], sites: Ids, customers: Ids, row: int) -> str:

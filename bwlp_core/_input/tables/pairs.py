@@ -1,7 +1,7 @@
 """What a table of costs or distances holds, in whichever form it came."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from bwlp_core._api.arrays import Floats
 from bwlp_core._api.labels import headers
 from bwlp_core._input.cells.grid import Grid, Uncomputed
 from bwlp_core._input.reading import Reading
+from bwlp_core._input.tables.entries import Entries
 from bwlp_core._input.tables.notation import looks_numeric
 from bwlp_core._input.tables.numbers import FORBIDDEN, NumberReader
 
@@ -37,8 +38,8 @@ class Axis(NamedTuple):
 
 class Pairs(NamedTuple):
     name: str
-    values: Floats
-    """One row for each label of `down`; `inf` for a forbidden pair, and NaN for one that is not listed."""
+    values: Floats | Entries
+    """One row for each label of `down`; `inf` for a forbidden pair. A table that `is_long` has Entries."""
     down: Axis
     across: Axis
     down_is: str | None
@@ -52,6 +53,15 @@ class Pairs(NamedTuple):
 
     def turned(self) -> "Pairs":
         return self._replace(values=self.values.T, down=self.across, across=self.down)
+
+
+def among(pairs: Pairs, down: Sequence[str], across: Sequence[str]) -> Entries:
+    """The table for these labels, of which it need not have all."""
+    rows, columns = (
+        np.array([axis.positions.get(label, -1) for label in labels], dtype=np.int64)
+        for axis, labels in ((pairs.down, down), (pairs.across, across))
+    )
+    return Entries.of(pairs.values).taken(rows, columns)
 
 
 class Neighbours(NamedTuple):

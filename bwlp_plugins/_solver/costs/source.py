@@ -1,11 +1,10 @@
 """The one way by which the solver reaches the cost of serving a customer from a site. `inf` forbids a pair."""
 
-import numba
 import numpy as np
 
 from bwlp_core import PairCosts, PointCosts, Scenario
 from bwlp_plugins._arrays import Floats
-from bwlp_plugins._jit import bundle, inlined
+from bwlp_plugins._jit import bundle, inlined, substituted
 
 
 @bundle
@@ -33,7 +32,7 @@ def cost_of(costs: Costs, site: int, j: int) -> float:
     return float(costs.matrix[site, j])
 
 
-@numba.njit(inline="always")  # a separate function could not return a view
+@substituted  # a separate function could not return a view
 def row_of(costs: Costs, site: int) -> Floats:
     """The site's cost for every customer."""
     return costs.matrix[site]

@@ -4,13 +4,15 @@ import contextlib
 from unittest import mock
 
 import numpy as np
-from questions import ask
+from questions import Careless, ask, check, optimum
 
-from bwlp_core import Instance
+from bwlp_core import Instance, PairCosts
 from bwlp_core._api import size
 from bwlp_core._api.costs import pairs, points
+from bwlp_core._api.costs.origin import rounded_lines
 
-KINDS = ("plane", "grid", "earth")
+KINDS = ("plane", "grid", "earth", "rounded", "list")
+METHODS = ("exact", Careless, "exact", "ils")
 
 
 @contextlib.contextmanager
@@ -42,15 +44,31 @@ def located(rng, kind, sites, customers, n, m):
 def with_a_matrix(instance):
     sites = {name: values for name, values in instance.sites.items() if name != "supply_cost"}
     costs = np.outer(instance.sites.get("supply_cost", np.zeros(instance.n_sites)), instance.customers["demand"])
-    return Instance(costs + instance.costs, sites=sites, customers=dict(instance.customers))
+    return Instance(costs + instance.costs, sites=sites, customers=dict(instance.customers), p=instance.p)
+
+
+def draw_instance(rng, kind, given):
+    """The columns of a given instance, with costs of this kind. To be called as if large."""
+    n, m = given.n_sites, given.n_customers
+    instance = located(rng, kind, dict(given.sites), dict(given.customers), n, m)
+    if kind == "rounded":
+        lines = rounded_lines(instance.sites, instance.customers, rng.choice(["floor", "ceil", "nearest"]))
+        return instance.replace(costs=lines, rate=None, detour=1)
+    if kind == "list":
+        site, customer = (rng.random((n, m)) < rng.choice([0.6, 0.9, 1])).nonzero()
+        return instance.replace(costs=PairCosts((n, m), site, customer, given.costs[site, customer]), rate=None)
+    return instance
 
 
 def ask_twice(seed, problem="nearest"):
     """One question without a matrix, and the same with one."""
     rng, question = np.random.default_rng([seed, 2]), ask(seed, problem, limited=seed % 7 == 0)
-    given = question.instance
-    columns = dict(given.sites), dict(given.customers), given.n_sites, given.n_customers
-    instance = located(rng, KINDS[seed % len(KINDS)], *columns)
-    return question._replace(instance=instance), question._replace(
-        instance=with_a_matrix(instance.replace(rate=instance.rate))
-    )
+    instance = draw_instance(rng, KINDS[seed % len(KINDS)], question.instance)
+    return question._replace(instance=instance), question._replace(instance=with_a_matrix(instance))
+
+
+def check_seed(seed):
+    method = METHODS[seed // len(KINDS) % len(METHODS)]
+    with as_if_large():
+        question, plain = ask_twice(seed)
+        check(question, method, proves=method == "exact", best=optimum(plain), threads=1 + seed % 2)
