@@ -1,15 +1,17 @@
 """Large random instances, with inventory about a tenth of the cost. Memory is that of a whole command."""
 
+import csv
 import os
 import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from common import main
+from common import data, main
 
 from bwlp_core import Instance, Result, generate, save, solve
 
@@ -19,12 +21,14 @@ BWLP = str(Path(sys.executable).with_name("bwlp"))
 class Measured(NamedTuple):
     result: Result
     wall_seconds: float
+    cpu_seconds: float
     megabytes: float
 
     def __str__(self) -> str:
         result = self.result
         return (
-            f"{result.algorithm:10} {result.seconds + result.bound_seconds:6.2f} s ({self.wall_seconds:.2f} s in all)  "
+            f"{result.algorithm:10} {result.seconds + result.bound_seconds:6.2f} s ({self.wall_seconds:.2f} s in all, "
+            f"{self.cpu_seconds:.1f} s of CPU)  "
             f"{self.megabytes:5.0f} MB  cost {result.cost:,.0f}, inventory "
             f"{result.cost_breakdown.handling / result.cost:.0%}; {result.verdict}"
         )
@@ -36,7 +40,8 @@ def measure(*arguments: object, **environment: str) -> Measured:
     process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=os.environ | environment)
     output = process.stdout.read()
     usage = os.wait4(process.pid, 0)[2]
-    return Measured(Result.from_json(output), time.perf_counter() - started, usage.ru_maxrss / 1024)
+    seconds = time.perf_counter() - started, usage.ru_utime + usage.ru_stime
+    return Measured(Result.from_json(output), *seconds, usage.ru_maxrss / 1024)
 
 
 def random_instance(sites: int, customers: int, p: int, seed: int = 1) -> Instance:
@@ -76,7 +81,45 @@ def alike() -> None:
 
 def largest() -> None:
     """2,000 × 50,000"""
-    run_on(random_instance(2000, 50_000, 100), "--time-limit 120", "-a ils --time-limit 5", "-a ils --time-limit 30")
+    run_on(random_instance(2000, 50_000, 100), "--time-limit 5", "-a ils --time-limit 5", "-a ils")
+
+
+def published() -> None:
+    """the largest published p-medians, each until the gap in the table or its time limit"""
+    folder = data("tsplib")
+    with (folder / "pmedian-large.csv").open() as file:
+        best = {(row["instance"], int(row["p"])): float(row["value"]) for row in csv.DictReader(file)}
+    for name, sizes, gap, seconds in (
+        ("usa13509", (10,), 1e-6, 60),
+        ("usa13509", (100, 1000, 5000), 5e-4, 60),
+        ("sw24978", (100, 1000), 1e-3, 120),
+        ("ds3n12", (64,), 1e-3, 120),
+        ("pla85900", (10_000,), 5e-3, 120),
+    ):
+        table = folder / f"{name}.csv"
+        source = ("--customers", table) if table.exists() else (table.with_suffix(".tsp"), "--rounding", "floor")
+        for p in sizes:
+            run = measure(*source, "-p", p, "--gap", gap, "--time-limit", seconds)
+            print(f"{name}, p = {p}: {run}; {run.result.cost / best[name, p] - 1:+.4%} against the published value")
+
+
+def country() -> None:
+    """10,000 × 100,000 with inventory, until a gap of 0.2%"""
+    run_on(random_instance(10_000, 100_000, 200), "--gap 0.002 --time-limit 120")
+
+
+def threads() -> None:
+    """one proof on one thread and on two, beside the gain of a task that is perfectly parallel"""
+    instance = Instance(np.random.default_rng(0).uniform(1000, 2000, (100, 400)), p=8)
+    one, two = (solve(instance, threads=count, details=False, time_limit=120) for count in (1, 2))
+    print(f"{one.seconds:.1f} s and {two.seconds:.1f} s: {one.seconds / two.seconds:.2f} times as fast; {two.verdict}")
+    values, seconds = np.linspace(0, 1, 50_000), []
+    for count in (1, 2):
+        started = time.perf_counter()
+        with ThreadPoolExecutor(count) as pool:
+            list(pool.map(lambda _: [np.sin(values).sum() for _ in range(2000)], range(2)))
+        seconds.append(time.perf_counter() - started)
+    print(f"perfectly parallel: {seconds[0] / seconds[1]:.2f} times as fast")
 
 
 def limits() -> None:
@@ -106,4 +149,5 @@ def growth() -> None:
 
 
 if __name__ == "__main__":
-    main(startup, large, alike, largest, growth, limits)  # limits comes last, as a child inherits this peak memory
+    # Those that solve in this process come last, as a child inherits its peak memory.
+    main(startup, large, alike, largest, published, country, growth, threads, limits)
