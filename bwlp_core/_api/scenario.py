@@ -21,7 +21,7 @@ from bwlp_core._api.messages import did_you_mean, listed
 from bwlp_core._api.network import Allocation, Network, as_shares, totals
 from bwlp_core._api.plugin import title
 from bwlp_core._api.shortage import refuse_shortage
-from bwlp_core._api.size import SMALL_MATRIX
+from bwlp_core._api.size import TINY_MATRIX
 from bwlp_core._api.throughput import Throughput, breach, throughput_of
 
 if TYPE_CHECKING:
@@ -96,8 +96,10 @@ class Scenario:
         self.has_inventory = self._follower.has_inventory
         self.throughput = throughput_of(self.instance, self._follower, own_columns)
 
-        if instance.n_sites * instance.n_customers > SMALL_MATRIX:
-            _ = instance.sha256  # it can take seconds, which belong before the time limit and not after it
+        if self.cost_source.prefers_matrix:
+            _ = self.instance.costs
+        if instance.n_sites * instance.n_customers > TINY_MATRIX:
+            _ = instance.sha256  # both can take seconds, which are set-up and do not count against a time limit
         self._settle_sizes()
         self._refuse_stranded_customers()
         if self.throughput:

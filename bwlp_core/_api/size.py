@@ -3,7 +3,8 @@
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.memory import memory_bytes
 
-SMALL_MATRIX = 20_000_000  # up to this many pairs, costs from coordinates or from a list are kept as a matrix
+SMALL_MATRIX = 20_000_000  # up to this many pairs, costs from coordinates or from a list are kept as a matrix,
+TINY_MATRIX = 4_000_000  # and up to this many, coordinates are of no further use to a solver
 MOST_PAIRS = 500_000_000  # in a matrix
 MOST_ROWS = 5_000_000
 MOST_ROWS_WITHOUT_A_MATRIX = 1_000_000

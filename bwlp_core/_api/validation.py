@@ -18,7 +18,7 @@ from bwlp_core._api.columns import (
     invalid_values,
     why_invalid,
 )
-from bwlp_core._api.costs.origin import Table
+from bwlp_core._api.costs.origin import Table, is_worth_keeping
 from bwlp_core._api.costs.pairs import PairCosts
 from bwlp_core._api.costs.points import PointCosts
 from bwlp_core._api.costs.source import CostSource
@@ -62,7 +62,7 @@ def columns(given: Mapping[str, ArrayLike]) -> dict[str, Floats]:
 def tables(given: Mapping[str, Any]) -> dict[str, Table]:
     """Costs and distances. Pairs and points become a matrix if that is small."""
     own = {
-        key: value.matrix if isinstance(value, CostSource) and value.prefers_matrix else value
+        key: value.matrix if isinstance(value, CostSource) and not is_worth_keeping(value) else value
         for key, value in given.items()
     }
     return {

@@ -21,7 +21,7 @@ from bwlp_core._api.run import Run
 from bwlp_core._api.scenario import Scenario
 from bwlp_core._api.spares import SparePricer
 from bwlp_core._engine import bounding, describe
-from bwlp_core._engine.overtime import Overtime, checking
+from bwlp_core._engine.overtime import Overtime, checking, matrices_off_the_clock
 from bwlp_core._engine.settings import Setup
 
 _WHAT_IF_SECONDS = 10.0
@@ -36,7 +36,7 @@ class Job:
         self.replacements: list[Replacement] | None = None
         self.capacity_savings: Floats | None = None
         self.overtime = Overtime(scenario, ledger)
-        with blame(title(setup.problem)):
+        with blame(title(setup.problem)), matrices_off_the_clock(ledger.clock):
             self.pricer = setup.problem._trusted_pricer(scenario)
         unknown = not_understood(setup.algorithm, "search", scenario, setup.problem)
         pricer = SparePricer(self.pricer) if ANY_P in unknown else self.pricer
@@ -46,7 +46,11 @@ class Job:
         """Leave a feasible network in the ledger, or raise. The search begins from the given sites and allocation."""
         run = self.run
         try:
-            with checking(self.scenario, self.ledger.check_time), blame(title(self.setup.algorithm)):
+            with (
+                matrices_off_the_clock(self.ledger.clock),
+                checking(self.scenario, self.ledger.check_time),
+                blame(title(self.setup.algorithm)),
+            ):
                 if start is not None:
                     run.start = run.choice_of(run.scenario._filled_up(start))
                     run.submit(run.start, assignment=allocation if self.setup.problem.chooses_allocation else None)
@@ -78,7 +82,7 @@ class Job:
             return
         for bound in bounds:
             try:
-                with blame(title(bound)):
+                with blame(title(bound)), matrices_off_the_clock(ledger.clock):
                     value = bounding.lower_bound(bound, self.scenario, self.setup.problem, ledger.cost, self.overtime)
                     self._check_floor()
                     if value is not None:

@@ -4,6 +4,8 @@ import contextlib
 import math
 from collections.abc import Callable, Iterator
 
+from bwlp_core._api.clock import Clock
+from bwlp_core._api.costs.source import while_building
 from bwlp_core._api.ledger import Ledger, Stop
 from bwlp_core._api.scenario import Scenario
 
@@ -57,3 +59,20 @@ def checking(scenario: Scenario, check: Callable[[], None]) -> Iterator[None]:
         yield
     finally:
         follower.check_limits = before
+
+
+@contextlib.contextmanager
+def matrices_off_the_clock(clock: Clock) -> Iterator[None]:
+    @contextlib.contextmanager
+    def paused() -> Iterator[None]:
+        clock._pause()
+        try:
+            yield
+        finally:
+            clock._resume()
+
+    token = while_building.set(paused)
+    try:
+        yield
+    finally:
+        while_building.reset(token)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from bwlp_core._api import size
 from bwlp_core._api.arrays import Floats
 from bwlp_core._api.costs.pairs import PairCosts
 from bwlp_core._api.costs.points import PointCosts
@@ -30,7 +31,13 @@ def source_of(instance: "Instance") -> CostSource:
     source = _lines(instance) if instance._cost_table is None else as_source(instance._cost_table)
     if instance._cost_table is not None and instance.max_distance is not None:
         source = _within_reach(source, instance, instance.max_distance)
-    return MatrixCosts(source.matrix) if source.prefers_matrix else source
+    return source if is_worth_keeping(source) else MatrixCosts(source.matrix)
+
+
+def is_worth_keeping(source: CostSource) -> bool:
+    """Whether it offers a solver more than its matrix does."""
+    is_tiny = source.shape[0] * source.shape[1] <= size.TINY_MATRIX
+    return not source.prefers_matrix or (isinstance(source, PointCosts) and not is_tiny)
 
 
 def priced(distances: Table, weights: Floats) -> Table:

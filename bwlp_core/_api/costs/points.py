@@ -9,7 +9,7 @@ import numpy as np
 
 from bwlp_core._api.arrays import Floats, Indices
 from bwlp_core._api.columns import LARGEST_VALUE
-from bwlp_core._api.costs.source import PAIRS_AT_ONCE, CostSource
+from bwlp_core._api.costs.source import PAIRS_AT_ONCE, CostSource, MatrixCosts
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.geometry import EARTH_RADIUS_KM, beyond
 
@@ -62,8 +62,12 @@ class PointCosts(CostSource):
     def shape(self) -> tuple[int, int]:  # type: ignore[override]
         return self.site_points.shape[1], self.customer_points.shape[1]
 
+    @cached_property
+    def _held(self) -> CostSource | None:
+        return MatrixCosts(self.matrix) if self.prefers_matrix else None
+
     def pick(self, sites: Indices | int, customers: Indices) -> Floats:
-        return self._between(sites, customers)
+        return self._held.pick(sites, customers) if self._held else self._between(sites, customers)
 
     def row(self, site: int) -> Floats:
         return self._between(site, slice(None))
@@ -75,6 +79,8 @@ class PointCosts(CostSource):
 
     def nearest(self, sites: Indices, customers: Indices | None = None) -> Indices:
         """Look at ever more of the closest sites, until no farther one could cost as little as the best."""
+        if self._held:
+            return self._held.nearest(sites, customers)
         customers = np.arange(self.shape[1]) if customers is None else customers
         if len(sites) * len(customers) <= _PAIRS_WORTH_A_TREE:
             return super().nearest(sites, customers)
@@ -100,6 +106,8 @@ class PointCosts(CostSource):
         return best
 
     def ceiling(self) -> Floats:
+        if self._held:
+            return self._held.ceiling()
         low, high = self.site_points.min(axis=1, keepdims=True), self.site_points.max(axis=1, keepdims=True)
         corners = np.maximum(np.abs(self.customer_points - low), np.abs(self.customer_points - high))
         distances = self._distances(np.sqrt(np.square(corners).sum(axis=0)))

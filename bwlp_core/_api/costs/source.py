@@ -1,7 +1,9 @@
 """What all three sources of costs can answer, and the one that is a matrix."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, nullcontext
+from contextvars import ContextVar
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +13,11 @@ from bwlp_core._api.arrays import Floats, Indices
 
 PAIRS_AT_ONCE = 1_000_000
 _LONG_ROW = 5_000  # from here on, going by rows is quicker than by columns
+
+while_building: ContextVar[Callable[[], AbstractContextManager[None]]] = ContextVar(
+    "while_building", default=nullcontext
+)
+"""A run stops its clock here, since making a matrix is set-up whoever asks for it."""
 
 
 class CostSource(ABC):
@@ -32,8 +39,9 @@ class CostSource(ABC):
         """One row per site. InputError if that is too large."""
         size.check_size(*self.shape, advice=size.WITHOUT_A_MATRIX)
         matrix = np.empty(self.shape)
-        for site, row in enumerate(self.rows()):
-            matrix[site] = row
+        with while_building.get()():
+            for site, row in enumerate(self.rows()):
+                matrix[site] = row
         matrix.flags.writeable = False
         return matrix
 

@@ -12,6 +12,7 @@ from bwlp_plugins._jit import in_parallel
 from bwlp_plugins._solver.charges.model import Batch, Engine, Model
 from bwlp_plugins._solver.costs.greedy import likely_size
 from bwlp_plugins._solver.costs.reach import Reach, around_any, everything
+from bwlp_plugins._solver.pricing.cheapest import note_allocated
 from bwlp_plugins._solver.pricing.effect import new_effect
 from bwlp_plugins._solver.pricing.layout import new_layout
 from bwlp_plugins._solver.pricing.moves import NO_SITE, NO_SLOT, price_moves
@@ -58,7 +59,7 @@ class NearestPricer(Pricer):
         return self.engine.penalty.infeasible_from
 
     def allocate(self, sites: Array) -> Array:
-        self.price(sites[None])
+        note_allocated(self.scenario, sites, self.price(sites[None])[0])
         allocation: Array = sites[self._desks[0].layout.first]
         return allocation
 

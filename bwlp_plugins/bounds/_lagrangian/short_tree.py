@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from bwlp_core import Pricer, Problem, Scenario
+from bwlp_core import PointCosts, Pricer, Problem, Scenario
 from bwlp_plugins._arrays import Array
 from bwlp_plugins._solver.costs.ranking import plain_bound, rank_sites
 from bwlp_plugins._solver.large.scope import is_large
@@ -29,10 +29,10 @@ class _Bystander:
 
 
 def short_bound(scenario: Scenario, problem: Problem, cost: float, should_stop: Callable[[], bool]) -> float:
-    if is_large(scenario):
+    if is_large(scenario) or isinstance(scenario.cost_source, PointCosts):
         from bwlp_plugins._solver.large.proof.short import ascent_bound
 
-        return ascent_bound(scenario, cost, should_stop)
+        return max(0.0 if is_large(scenario) else plain_bound(scenario), ascent_bound(scenario, cost, should_stop))
     plain, pairs = plain_bound(scenario), scenario.instance.n_sites * scenario.instance.n_customers
     ranking = rank_sites(scenario, should_stop)
     if ranking is None or should_stop():

@@ -10,11 +10,11 @@ from bwlp_plugins._solver.costs.source import has_whole_costs
 from bwlp_plugins._solver.large.proof.ascent import Ascent
 from bwlp_plugins._solver.large.proof.handover import rank_usable_sites, root_of
 from bwlp_plugins._solver.large.search.rounds import started_team
+from bwlp_plugins._solver.large.search.team import first_sites
 from bwlp_plugins._solver.large.space.places import places_of
 from bwlp_plugins._solver.proof.cutoff import Cutoff
 from bwlp_plugins._solver.proof.forest import Deferred
 from bwlp_plugins._solver.proof.tree import Tree
-from bwlp_plugins._solver.search.rounds import first_choice
 from bwlp_plugins._solver.tasks import Task, run_all
 
 _TEMPERATURE = 0.002
@@ -29,7 +29,8 @@ class _Prover:
     def __init__(self, run: Run) -> None:
         self._run, self._scenario = run, run.scenario
         self._rng = np.random.default_rng(0)  # not the run's, so that the seed makes no difference
-        self._team = started_team(run, self._rng, first_choice(run, self._rng))
+        start = run.choice_of(first_sites(run.scenario, self._rng)) if run.start is None else run.start
+        self._team = started_team(run, self._rng, start)
         self._ascent = Ascent(run.scenario, self._team.leader.layout, run.best_cost)
         self._cutoff = Cutoff(run.gap_tolerance, self._ascent.ceiling, has_whole_costs(run.scenario))
         self._work = float(_FIRST_WORK)

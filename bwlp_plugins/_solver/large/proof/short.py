@@ -9,9 +9,9 @@ from bwlp_plugins._solver.charges.model import Engine
 from bwlp_plugins._solver.costs.source import has_whole_costs
 from bwlp_plugins._solver.large.proof.ascent import Ascent
 from bwlp_plugins._solver.large.search.layout import lay_out, new_layout
-from bwlp_plugins._solver.large.search.pricer import cheapest_allocated
 from bwlp_plugins._solver.large.search.team import first_sites
 from bwlp_plugins._solver.large.space.places import places_of
+from bwlp_plugins._solver.pricing.cheapest import cheapest_allocated
 from bwlp_plugins._solver.proof.cutoff import Cutoff
 from bwlp_plugins._solver.tasks import run_all
 

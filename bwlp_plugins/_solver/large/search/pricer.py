@@ -1,7 +1,6 @@
 """The pricer of `nearest` without a matrix."""
 
 import functools
-import weakref
 
 import numpy as np
 
@@ -22,17 +21,11 @@ from bwlp_plugins._solver.large.search.effect import (
 from bwlp_plugins._solver.large.search.fallbacks import NO_ROW
 from bwlp_plugins._solver.large.search.layout import Layout, lay_out, new_layout
 from bwlp_plugins._solver.large.space.places import places_of
+from bwlp_plugins._solver.pricing.cheapest import note_allocated
 
 _NO_SITE = np.array([NO_SITE])
 _NEARLY = 1e-12  # unit costs that differ by this share or less may be in another order once they are weighted
 _CANCELLATION = 1e-6  # a move priced this far below the sums that it came from has lost digits
-
-_cheapest: "weakref.WeakKeyDictionary[Scenario, tuple[float, Array]]" = weakref.WeakKeyDictionary()
-
-
-def cheapest_allocated(scenario: Scenario) -> Array | None:
-    """The best set of sites that a pricer was asked to allocate, from which a bound may take its first prices."""
-    return _cheapest[scenario][1] if scenario in _cheapest else None
 
 
 class LargePricer(Pricer):
@@ -49,8 +42,7 @@ class LargePricer(Pricer):
         return self.engine.penalty.infeasible_from
 
     def allocate(self, sites: Array) -> Array:
-        if (price := self._hold(sites)) < _cheapest.get(self.scenario, (np.inf,))[0]:
-            _cheapest[self.scenario] = price, np.array(sites, dtype=np.int64)
+        note_allocated(self.scenario, sites, self._hold(sites))
         layout, original = self._layout, self._layout.places.original
         allocation = np.empty(len(original), dtype=np.int64)
         allocation[original] = np.where(layout.first_cost < np.inf, layout.first, sites[0])

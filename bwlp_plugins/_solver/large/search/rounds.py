@@ -9,6 +9,7 @@ from bwlp_plugins._arrays import Array
 from bwlp_plugins._solver.charges.model import Engine
 from bwlp_plugins._solver.large.search.pricer import LargePricer
 from bwlp_plugins._solver.large.search.team import Team, first_sites
+from bwlp_plugins._solver.pricing.nearest import NearestPricer
 
 _FIRST_WORK, _MOST_WORK = 40_000_000, 400_000_000  # in a turn
 _GROWTH = 1.5  # of that, from cycle to cycle
@@ -57,7 +58,7 @@ def local_optimum(scenario: Scenario) -> Array:
 
 def started_team(run: Run, rng: np.random.Generator, start: Array) -> Team:
     """At the local optimum that it reached from this choice."""
-    assert isinstance(run.pricer, LargePricer)
+    assert isinstance(run.pricer, LargePricer | NearestPricer)
     team = Team(run.pricer.engine, RunReferee(run), rng)
     run.price(start)
     team.descend_from(run.sites_of(start))
