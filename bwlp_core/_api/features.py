@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from typing import TYPE_CHECKING
 
+from bwlp_core._api.background import behind, varied
 from bwlp_core._api.plugin import Plugin
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ def not_understood(plugin: Plugin, method: str, scenario: "Scenario", problem: "
         ANY_P: len(scenario.sizes) > 1,
         THROUGHPUT: scenario.throughput,
         SHARES: problem.splits_demand,
-        REIMBURSE: scenario._reimburse and scenario.has_inventory,
+        REIMBURSE: behind(scenario).follower.reimburse and scenario.has_inventory,
         RULE: problem._has_own_rule,
     }
     return {feature for feature, is_used in in_play.items() if is_used} - understood(plugin, method)
@@ -33,7 +34,7 @@ def understood(plugin: Plugin, method: str) -> set[str]:
 
 def of_size(scenario: "Scenario", size: int) -> "Scenario":
     """The question for one size of its range."""
-    return scenario._but(p=size, sizes=range(size, size + 1))
+    return varied(scenario, p=size, sizes=range(size, size + 1))
 
 
 def definer(plugin: type, *attributes: str) -> type:

@@ -23,10 +23,10 @@ class Keeper:
         """Cost a network, with the pricer's own allocation unless one is given, and keep it if it is the best."""
         pricer = self._pricer
         if allocation is None:
-            allocation = pricer._allocation(sites)
+            allocation = pricer._own_allocation(sites)
         elif self._has_no_allocation(sites):
             allocation = None
-        network = pricer._network(sites, allocation)
+        network = pricer._costed_network(sites, allocation)
         self._ledger.keep_if_better(network)
         if self._ledger.best is None and self._ledger.closest[1] is None:
             self._ledger.closest = (math.inf, sites)

@@ -12,6 +12,7 @@ import numpy as np
 from pydantic import Field
 
 from bwlp_core._api.arrays import Floats, Indices
+from bwlp_core._api.background import varied
 from bwlp_core._api.errors import PluginError, blame
 from bwlp_core._api.features import ANY_P, REIMBURSE, definer, names, not_understood, of_size, understood
 from bwlp_core._api.messages import log
@@ -123,7 +124,7 @@ class Pricer:
     def cost(self, sites: Indices, assignment: Allocation | None) -> float:
         """The true cost of a network; `inf` if it is infeasible or breaks the problem's rule."""
         self.scenario.checkpoint()
-        return self._network(sites, assignment).cost
+        return self._costed_network(sites, assignment).cost
 
     def price(self, site_sets: Indices) -> Floats:
         """The cost of each row."""
@@ -165,16 +166,15 @@ class Pricer:
         return functools.cache(functools.partial(of_size, self.scenario))
 
     def _price_one(self, sites: Indices) -> float:
-        return Pricer.cost(self, sites, self._allocation(sites)) if len(sites) else math.inf
+        return Pricer.cost(self, sites, self._own_allocation(sites)) if len(sites) else math.inf
 
-    def _allocation(self, sites: Indices) -> Allocation | None:
-        """The pricer's own, checked."""
+    def _own_allocation(self, sites: Indices) -> Allocation | None:
         with blame(title(self.problem)):
             shares = self.shares(sites) if self.problem.splits_demand else None
             allocation = self.allocate(sites) if shares is None else shares
-            return None if allocation is None else self._checked(allocation, sites, title(self.problem))
+            return None if allocation is None else self._checked_allocation(allocation, sites, title(self.problem))
 
-    def _checked(self, allocation: Any, sites: Indices, culprit: str) -> Allocation:
+    def _checked_allocation(self, allocation: Any, sites: Indices, culprit: str) -> Allocation:
         if not isinstance(allocation, Shares):
             return checked_assignment(allocation, sites, len(self.scenario.loads), culprit)
         if not self.problem.splits_demand:
@@ -190,17 +190,16 @@ class Pricer:
         scenario = getattr(self.scenario, "_real", self.scenario)  # without spares
         sites = sites[sites < scenario._n_sites]
         if self.problem.chooses_allocation:
-            scenario = scenario._but(throughput=None)
+            scenario = varied(scenario, throughput=None)
         return not self.problem._has_own_rule and Pricer(self.problem, scenario).allocate(sites) is None
 
-    def _network(self, sites: Indices, allocation: Allocation | None) -> Network:
-        """Costed by the plain path, and held to the problem's rule."""
+    def _costed_network(self, sites: Indices, allocation: Allocation | None) -> Network:
         problem, scenario = self.problem, self.scenario
         if allocation is None or self._is_overruled(sites):
-            network = scenario._network(sites, np.full(len(scenario.loads), sites[0]))
+            network = scenario._costed_network(sites, np.full(len(scenario.loads), sites[0]))
             fault: str | None = f"{title(problem)} has no allocation for these sites"
         else:
-            network = scenario._network(sites, allocation)
+            network = scenario._costed_network(sites, allocation)
             if network.fault or not problem._has_own_rule:
                 return network
             with blame(title(problem)):
@@ -212,6 +211,21 @@ class Pricer:
             return network
         reason = fault.strip().rstrip(".") or f"it breaks the rule of {title(problem)}"
         return network._replace(cost=math.inf, fault=reason, breaks_a_rule=True)
+
+
+def allocation_of(pricer: Pricer, sites: Indices) -> Allocation | None:
+    """The pricer's own, checked."""
+    return pricer._own_allocation(sites)
+
+
+def costed(pricer: Pricer, sites: Indices, allocation: Allocation | None) -> Network:
+    """By the plain path, and held to the problem's rule."""
+    return pricer._costed_network(sites, allocation)
+
+
+def network_of(pricer: Pricer, sites: Indices) -> Network:
+    """What the pricer makes of these sites."""
+    return costed(pricer, sites, allocation_of(pricer, sites))
 
 
 def takes_reimburse(problem: type[Problem]) -> bool:

@@ -79,7 +79,7 @@ class Run:
     @property
     def best_choice(self) -> Indices | None:
         best = self._ledger.best
-        return None if best is None else self.choice_of(self.scenario._filled_up(best.sites))
+        return None if best is None else self._choice_for(best.sites)
 
     @property
     def gap_tolerance(self) -> float:
@@ -193,7 +193,7 @@ class Run:
         if assignment is not None:
             if not self.problem.chooses_allocation:
                 raise PluginError(f"{self._culprit} chose an allocation, which {self._problem_title} does not allow")
-            allocation = self.pricer._checked(assignment, sites, self._culprit)
+            allocation = self.pricer._checked_allocation(assignment, sites, self._culprit)
         network = self._keeper.keep(sites, allocation)
         if cost is not None and self._is_informed and not network.breaks_a_rule:
             self._keeper.hold_to(cost, network.cost, self._culprit)
@@ -228,6 +228,10 @@ class Run:
     def count(self, event: str, times: int = 1) -> None:
         """Add to one of the result's `statistics`."""
         self._ledger.statistics[str(event)] += int(times)
+
+    def _choice_for(self, sites: Indices) -> Indices:
+        """Of a network, with spares if the algorithm has them."""
+        return self.choice_of(self.scenario._filled_up(sites))
 
     def _price_sets(self, site_sets: Indices) -> Floats:
         step = max(1, _PAIRS_PER_CALL // (len(self.scenario.loads) * site_sets.shape[1] + 1))

@@ -1,28 +1,28 @@
-"""One question put to an instance, and the plain way to cost any answer to it."""
+"""One question put to an instance, as plugins see it."""
 
-import copy
-import math
 import os
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bwlp_core._api import lines
 from bwlp_core._api.arrays import Floats, Indices
+from bwlp_core._api.background import Background
 from bwlp_core._api.columns import CLAIMABLE_COLUMNS, NOT_KEPT
+from bwlp_core._api.costing import plain_network
 from bwlp_core._api.costs.source import CostSource
-from bwlp_core._api.counts import Count, allowed_sizes, p_as_json
+from bwlp_core._api.counts import Count, allowed_sizes
 from bwlp_core._api.errors import InfeasibleError, InputError
 from bwlp_core._api.follower import Follower
 from bwlp_core._api.instance import Instance
+from bwlp_core._api.lines import by_product
 from bwlp_core._api.lower_level import ChargeFloor, ChargeKernel, LoadFloor, LowerLevelSolver, TiltedFloor
 from bwlp_core._api.messages import did_you_mean, listed
-from bwlp_core._api.network import Allocation, Network, as_shares, totals
+from bwlp_core._api.network import Allocation, Network
 from bwlp_core._api.plugin import title
 from bwlp_core._api.shortage import refuse_shortage
 from bwlp_core._api.size import TINY_MATRIX
-from bwlp_core._api.throughput import Throughput, breach, throughput_of
+from bwlp_core._api.throughput import Throughput, throughput_of
 
 if TYPE_CHECKING:
     from bwlp_core._api.problem import Problem
@@ -70,12 +70,12 @@ class Scenario:
             raise InputError(
                 "the data does not say how many warehouses to open: give p (-p N), or let bwlp choose with -p auto"
             )
-        self.sizes = self._asked_sizes = allowed_sizes(instance.p if p is None else p, instance.n_sites)
+        self.sizes = allowed_sizes(instance.p if p is None else p, instance.n_sites)
         self.allow_idle = allow_idle
         self.threads = int(threads or usable_cores())
         self.kept_open = site_indices(instance, keep_open, "keep-open")
-        self._kept_closed = site_indices(instance, keep_closed, "keep-closed")
-        settled = np.union1d(self.kept_open, self._kept_closed)
+        kept_closed = site_indices(instance, keep_closed, "keep-closed")
+        settled = np.union1d(self.kept_open, kept_closed)
         self.candidates = np.setdiff1d(np.arange(instance.n_sites), settled)
 
         own_columns = {*lower_level.site_columns, *(problem._own_columns[0] if problem else ())}
@@ -83,18 +83,14 @@ class Scenario:
         if problem is not None:
             _require_columns(instance, problem)
         instance._check_columns(name for name in CLAIMABLE_COLUMNS if name not in own_columns)
-        self._given = self.instance = instance
-        self._has_supply = "supply_cost" in instance.sites.keys() - own_columns
-        if self._has_supply:
-            self.instance = instance._with_supply()
-        self._lines: lines.Lines | None = None
+        has_supply, lines = "supply_cost" in instance.sites.keys() - own_columns, None
+        self.instance = instance._with_supply() if has_supply else instance
         if may_split and getattr(problem, "by_product", False):
-            self.instance, self._lines = lines.by_product(self.instance)
-        self._reimburse = problem._reimbursed_share if problem else 0.0
-        self._follower = Follower(self.instance, lower_level, self._reimburse)
-        self.loads = self._follower.loads
-        self.has_inventory = self._follower.has_inventory
-        self.throughput = throughput_of(self.instance, self._follower, own_columns)
+            self.instance, lines = by_product(self.instance)
+        follower = Follower(self.instance, lower_level, problem._reimbursed_share if problem else 0.0)
+        self._background = Background(instance, self.sizes, kept_closed, has_supply, lines, follower)
+        self.loads, self.has_inventory = follower.loads, follower.has_inventory
+        self.throughput = throughput_of(self.instance, follower, own_columns)
 
         if self.cost_source.prefers_matrix:
             _ = self.instance.costs
@@ -112,29 +108,29 @@ class Scenario:
 
     def checkpoint(self) -> None:
         """Stop the search here at its time limit or on Ctrl-C. A pricer calls it between long steps."""
-        self._follower.check_limits()
+        self._background.follower.check_limits()
 
     def charges(self, sites: Indices, loads: Floats) -> Floats:
         """What the leader pays for each row of a batch; `inf` where the follower has no policy."""
         self.checkpoint()
-        *_, charges = self._follower.answer(sites, loads)
+        *_, charges = self._background.follower.answer(sites, loads)
         return charges
 
     def charge_floor(self) -> ChargeFloor | None:
         """The follower's lower bound on its charge, if it offers one."""
-        return self._follower.floor
+        return self._background.follower.floor
 
     def tilted_floor(self) -> TiltedFloor | None:
         """The same with its linear terms, which make it tight under `reimburse`."""
-        return self._follower.tilted_floor
+        return self._background.follower.tilted_floor
 
     def load_floor(self) -> LoadFloor | None:
         """The follower's lower bound over all its load quantities, if it offers one."""
-        return self._follower.load_floor
+        return self._background.follower.load_floor
 
     def charge_kernel(self) -> ChargeKernel | None:
         """The follower's compiled charge, if it offers one."""
-        return self._follower.kernel
+        return self._background.follower.kernel
 
     def cost(self, sites: Indices, assignment: Allocation) -> float:
         """The leader's cost when customer j is served by site `assignment[j]`, or by `Shares`; `inf` if infeasible.
@@ -142,47 +138,10 @@ class Scenario:
         `Pricer.cost` also applies the problem's own rule.
         """
         self.checkpoint()
-        return self._network(sites, assignment).cost
+        return self._costed_network(sites, assignment).cost
 
-    def _network(self, sites: Indices, allocation: Allocation) -> Network:
-        instance, shares = self.instance, as_shares(allocation)
-        sites = np.sort(sites)
-        served = np.bincount(shares.site, minlength=instance.n_sites)[sites]
-        loads = np.stack([totals(shares, quantity, sites) for quantity in self.loads.T], axis=1)
-        *_, own_costs, charges = answers = self._follower.answer(sites, loads)
-        pair_costs = self.cost_source.pick(shares.site, shares.customer) * shares.share
-        breakdown = {
-            "fixed": float(instance.sites["fixed_cost"][sites].sum()),
-            "assignment": float(pair_costs.sum()),
-            "handling": float(charges.sum()),
-        }
-        fault = None
-        if served.sum() != len(shares.site):
-            fault = f"{len(shares.site) - served.sum()} customers are sent to closed sites"
-        elif breakdown["assignment"] == math.inf:
-            stranded = (instance.customer_ids[j] for j in shares.customer[np.isinf(pair_costs)])
-            fault = f"no open site may serve customer {listed(stranded)}"
-        elif self.throughput and (fault := breach(instance, self.throughput, sites, shares)):
-            return Network(sites, shares, loads, answers, breakdown, math.inf, fault, breaks_a_rule=True)
-        elif breakdown["handling"] == math.inf:
-            fault = f"site {self._names(sites[~(charges < 1e300)])} has no feasible policy for its load"
-        elif not self.allow_idle and not served.all():
-            fault = f"site {self._names(sites[served == 0])} would serve nobody, and allow_idle is false"
-        cost = math.inf if fault else sum(breakdown.values())
-        if not fault and self._reimburse:
-            breakdown["inventory"] = self._reimburse * float(own_costs.sum())
-            breakdown["handling"] = float(np.maximum(charges - self._reimburse * own_costs, 0.0).sum())
-        if not fault and self._has_supply:
-            bought = totals(shares, instance.customers["demand"], sites)
-            breakdown["supply"] = float(instance.sites["supply_cost"][sites] @ bought)
-            breakdown["assignment"] = max(0.0, breakdown["assignment"] - breakdown["supply"])
-        return Network(sites, shares, loads, answers, breakdown, cost, fault)
-
-    def _but(self, **changes: Any) -> Self:
-        """A copy in which these attributes differ."""
-        twin = copy.copy(self)
-        vars(twin).update(changes)
-        return twin
+    def _costed_network(self, sites: Indices, allocation: Allocation) -> Network:
+        return plain_network(self, sites, allocation)
 
     @property
     def _n_sites(self) -> int:
@@ -192,25 +151,18 @@ class Scenario:
         """A network's sites as an algorithm sees them."""
         return sites
 
-    def _names(self, sites: Indices) -> str:
-        return listed(self.instance.site_ids[site] for site in sites)
-
-    @property
-    def _p_in_words(self) -> int | str:
-        return p_as_json(self._asked_sizes if len(self._asked_sizes) > 1 else self._asked_sizes[0])
-
     def _settle_sizes(self) -> None:
         """Narrow the sizes to those that the kept sites and the customers allow."""
-        instance, p = self.instance, self._p_in_words
+        instance, p = self.instance, self._background.p_in_words
         kept, usable = len(self.kept_open), len(self.kept_open) + len(self.candidates)
-        if len(both := np.intersect1d(self.kept_open, self._kept_closed)):
-            raise InputError(f"site {self._names(both)} cannot be kept both open and closed")
+        if len(both := np.intersect1d(self.kept_open, self._background.kept_closed)):
+            raise InputError(f"site {self._background.names(both)} cannot be kept both open and closed")
         if kept > self.sizes[-1]:
             raise InfeasibleError(f"p is {p}, but {kept} sites must stay open")
         if usable < self.sizes[0]:
             raise InfeasibleError(
                 f"p is {p}, but only {usable} sites may open: "
-                f"{len(self._kept_closed)} of {instance.n_sites} are kept closed"
+                f"{len(self._background.kept_closed)} of {instance.n_sites} are kept closed"
             )
         self.p = min(self.sizes[-1], usable, usable if self.allow_idle else instance.n_customers)
         self.sizes = range(max(self.sizes[0], kept), self.p + 1)
@@ -226,7 +178,11 @@ class Scenario:
             return
         stranded = listed(instance.customer_ids[j] for j in np.flatnonzero(~reached))
         which = "no site" if len(self.candidates) == instance.n_sites else "no site that can open"
-        within = "" if (limit := self._given.max_distance) is None else f" within the maximum distance of {limit:,g}"
+        within = (
+            ""
+            if (limit := self._background.given.max_distance) is None
+            else f" within the maximum distance of {limit:,g}"
+        )
         raise InfeasibleError(
             f"{which} may serve customer {stranded}{within} ({(~reached).sum()} of {instance.n_customers} customers)"
         )

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bwlp_core._api.arrays import Floats, Indices
+from bwlp_core._api.background import behind
 from bwlp_core._api.errors import InfeasibleError
 from bwlp_core._api.messages import counted, listed
 from bwlp_core._api.throughput import Throughput, amount, needed_capacity
@@ -106,8 +107,9 @@ def _group_too_large(scenario: "Scenario", limits: Throughput, room: Floats, usa
         return None
     return (
         f"a demand of {amount(limits.demand[group].sum())} from customer "
-        f"{listed(instance.customer_ids[j] for j in group)} can only be served by site {scenario._names(reached)}, "
-        f"with a total capacity of {amount(limits.most[reached].sum())}. Raise that, or allow more pairs."
+        f"{listed(instance.customer_ids[j] for j in group)} can only be served by site "
+        f"{behind(scenario).names(reached)}, with a total capacity of {amount(limits.most[reached].sum())}. "
+        "Raise that, or allow more pairs."
     )
 
 

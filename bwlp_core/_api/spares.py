@@ -57,11 +57,11 @@ class SpareScenario(Scenario):
     def charge_kernel(self) -> None:
         """The follower's table has no rows for the spares."""
 
-    def _network(self, sites: Indices, allocation: Allocation) -> Network:
+    def _costed_network(self, sites: Indices, allocation: Allocation) -> Network:
         sites = self._real_ones(sites)
         if not self._uses_a_spare(allocation):
-            return self._real._network(sites, allocation)
-        network = self._real._network(sites, np.zeros(len(self.loads), dtype=np.int64))
+            return self._real._costed_network(sites, allocation)
+        network = self._real._costed_network(sites, np.zeros(len(self.loads), dtype=np.int64))
         return network._replace(cost=np.inf, fault="a customer is sent to a spare site")
 
     def _uses_a_spare(self, allocation: Allocation) -> bool:
@@ -143,7 +143,7 @@ class SparePricer(Pricer):
             prices[~is_real] = self.price(sites[None])[0]
         return prices
 
-    def _network(self, sites: Indices, allocation: Allocation | None) -> Network:
+    def _costed_network(self, sites: Indices, allocation: Allocation | None) -> Network:
         if allocation is not None and self.scenario._uses_a_spare(allocation):
-            return self.scenario._network(sites, allocation)
-        return self._real._network(self.scenario._real_ones(sites), allocation)
+            return self.scenario._costed_network(sites, allocation)
+        return self._real._costed_network(self.scenario._real_ones(sites), allocation)

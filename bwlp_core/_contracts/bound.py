@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from bwlp_core._api.background import behind
 from bwlp_core._api.bound import Bound
 from bwlp_core._api.errors import InfeasibleError
 from bwlp_core._api.features import ANY_P, REIMBURSE, SHARES, THROUGHPUT, not_understood, understood
@@ -30,13 +31,13 @@ class _Question(NamedTuple):
     def __str__(self) -> str:
         scenario = self.scenario
         facts = {
-            f"p = {scenario._p_in_words}": True,
+            f"p = {behind(scenario).p_in_words}": True,
             "a site kept open": len(scenario.kept_open),
-            "a site kept closed": len(scenario._kept_closed),
+            "a site kept closed": len(behind(scenario).kept_closed),
             "forbidden pairs": np.isinf(scenario.instance.costs).any(),
             "allow_idle false": not scenario.allow_idle,
             "throughput limits": scenario.throughput,
-            f"reimburse {scenario._reimburse:g}": scenario._reimburse,
+            f"reimburse {behind(scenario).follower.reimburse:g}": behind(scenario).follower.reimburse,
         }
         return f"{title(self.problem)} with {', '.join(fact for fact, holds in facts.items() if holds)}"
 
@@ -83,7 +84,7 @@ def _check_answers(bound: Bound, question: _Question) -> int:
             require(
                 value <= best.cost * (1 + ROUNDING),
                 f"claims a lower bound of {value:.10g}{' when told to stop' * must_stop}, but sites "
-                f"{question.scenario._names(best.sites)} cost {best.cost:.10g} under {question}",
+                f"{behind(question.scenario).names(best.sites)} cost {best.cost:.10g} under {question}",
             )
     return answers
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from bwlp_core._api.arrays import Floats, Indices
 from bwlp_core._api.network import Allocation, Network, Shares
-from bwlp_core._api.problem import Pricer, Problem
+from bwlp_core._api.problem import Pricer, Problem, costed, network_of
 from bwlp_core._api.scenario import Scenario
 from bwlp_core._api.throughput import needed_capacity
 
@@ -28,7 +28,7 @@ def feasible_networks(scenario: Scenario, problem: Problem) -> list[Network]:
         table = _serving_costs(scenario, parts)
     networks = []
     for sites in _site_sets(scenario):
-        tried = [pricer._network(sites, pricer._allocation(sites))]
+        tried = [network_of(pricer, sites)]
         if table is not None:
             tried.append(_best_allocated(pricer, sites, table, parts))
         networks.append(min(tried, key=lambda network: network.cost))
@@ -69,4 +69,4 @@ def _best_allocated(pricer: Pricer, sites: Indices, table: Floats, parts: int) -
     allocation: Allocation = best[:, 0]
     if parts > 1:
         allocation = Shares(np.arange(n_customers).repeat(parts), best.ravel(), np.full(best.size, 1 / parts))
-    return pricer._network(sites, pricer._checked(allocation, sites, "the enumeration"))
+    return costed(pricer, sites, pricer._checked_allocation(allocation, sites, "the enumeration"))

@@ -5,6 +5,8 @@ import ctypes
 import numpy as np
 
 from bwlp_core._api.arrays import Floats, Indices
+from bwlp_core._api.background import behind
+from bwlp_core._api.costing import plain_network
 from bwlp_core._api.floors import floor_values, load_floor_values
 from bwlp_core._api.follower import CHARGE, COST, Follower
 from bwlp_core._api.instance import Instance
@@ -30,7 +32,7 @@ def check_lower_level(
     instance = instance or sample_instance()
     with on_trial(LowerLevelSolver, lower_level) as solver:
         scenario = Scenario(instance, solver, p=instance.n_sites)
-        follower = scenario._follower
+        follower = behind(scenario).follower
         require(follower.has_inventory, "is never asked on this instance, which has no inventory columns")
         sites, loads = _batch(follower)
         answers = follower._ask(sites, loads)
@@ -43,7 +45,7 @@ def check_lower_level(
         _check_offers(follower, sites, loads)
         if answers[COST].min() >= 0:
             _check_offers(Follower(instance, solver, _REIMBURSE), sites, loads)
-        network = scenario._network(np.arange(instance.n_sites), instance.costs.argmin(axis=0))
+        network = plain_network(scenario, np.arange(instance.n_sites), instance.costs.argmin(axis=0))
         if network.fault is None:
             describe.warehouses(scenario, network, with_details=True)
 

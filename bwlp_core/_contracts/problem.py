@@ -11,7 +11,7 @@ from bwlp_core._api.errors import InputError
 from bwlp_core._api.features import ANY_P, REIMBURSE, understood
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.lower_level import LowerLevelSolver
-from bwlp_core._api.problem import Pricer, Problem
+from bwlp_core._api.problem import Pricer, Problem, allocation_of, costed
 from bwlp_core._api.scenario import Scenario
 from bwlp_core._contracts.common import (
     awkward_instance,
@@ -72,9 +72,9 @@ def _pricers(problem: Problem, solver: LowerLevelSolver, instances: list[Instanc
 
 def _true_cost(pricer: Pricer, sites: Indices) -> float:
     problem, scenario = pricer.problem, pricer.scenario
-    allocation = pricer._allocation(sites)
-    require(np.array_equal(pricer._allocation(sites), allocation), "allocates the same sites in two ways")  # type: ignore[arg-type]
-    network = pricer._network(sites, allocation)
+    allocation = allocation_of(pricer, sites)
+    require(np.array_equal(allocation_of(pricer, sites), allocation), "allocates the same sites in two ways")  # type: ignore[arg-type]
+    network = costed(pricer, sites, allocation)
     cost = network.cost
     own = Pricer(problem, scenario).allocate(sites)
     if not (problem.chooses_allocation or problem.splits_demand):

@@ -18,11 +18,13 @@ from typing import NamedTuple
 import numpy as np
 
 from bwlp_core._api.arrays import Indices
+from bwlp_core._api.background import behind
 from bwlp_core._api.bound import Bound
 from bwlp_core._api.errors import InfeasibleError, blame
 from bwlp_core._api.ledger import Stop
 from bwlp_core._api.network import Network
 from bwlp_core._api.plugin import title
+from bwlp_core._api.problem import network_of
 from bwlp_core._api.result import Alternative, Alternatives
 from bwlp_core._engine.describe import swap_prices
 from bwlp_core._engine.job import Job
@@ -68,7 +70,7 @@ class RunnersUp:
     def search(self) -> Alternatives:
         scenario, best = self._job.scenario, self._job.ledger.best
         assert best is not None
-        kept = tuple(scenario.kept_open.tolist()), tuple(scenario._kept_closed.tolist())
+        kept = tuple(scenario.kept_open.tolist()), tuple(behind(scenario).kept_closed.tolist())
         self._push(best.cost, _Region(*kept, scenario.sizes, self._remember(best)))
         listed = 0
         while self._queue:
@@ -130,7 +132,7 @@ class RunnersUp:
                 if price < min(self._cutoff, job.pricer.penalty) and neighbour not in self._costs:
                     job.ledger.check_time()
                     others = np.array(neighbour)
-                    self._remember(job.pricer._network(others, job.pricer._allocation(others)))
+                    self._remember(network_of(job.pricer, others))
 
     def _neighbours(self, sites: Indices) -> Iterator[tuple[float, Sites]]:
         """The cheapest sets that are one move away, with the pricer's estimates."""

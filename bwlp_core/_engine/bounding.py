@@ -4,6 +4,7 @@ import functools
 from collections.abc import Mapping
 from typing import Any
 
+from bwlp_core._api.background import behind, varied
 from bwlp_core._api.bound import Bound
 from bwlp_core._api.errors import BwlpError, blame
 from bwlp_core._api.features import ANY_P, REIMBURSE, SHARES, THROUGHPUT, not_understood, of_size
@@ -56,11 +57,11 @@ def lower_bound(bound: Bound, scenario: Scenario, problem: Problem, cost: float,
 def _relaxed(scenario: Scenario, features: set[str]) -> Scenario:
     """Without throughput limits or reimbursement no network costs more, so a bound for that question holds."""
     if THROUGHPUT in features:
-        scenario = scenario._but(throughput=None)
+        scenario = varied(scenario, throughput=None)
     if REIMBURSE in features:
-        follower = Follower(scenario._follower.instance, scenario._follower.solver)
+        follower = Follower(behind(scenario).follower.instance, behind(scenario).follower.solver)
         follower.check_limits = scenario.checkpoint
-        scenario = scenario._but(_follower=follower, _reimburse=0.0)
+        scenario = varied(scenario, follower=follower)
     return scenario
 
 

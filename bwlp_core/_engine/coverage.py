@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from bwlp_core._api.background import behind
 from bwlp_core._api.errors import InfeasibleError
 from bwlp_core._api.ledger import Ledger
 from bwlp_core._api.scenario import Scenario
@@ -23,15 +24,19 @@ def why_out_of_reach(error: InfeasibleError, scenario: Scenario, ledger: Ledger)
     kept = len(scenario.kept_open)
     if kept + least <= scenario.p:
         return None
-    limit = scenario._given.max_distance
+    limit = behind(scenario).given.max_distance
     within = "" if limit is None else f" within the maximum distance of {limit:,g}"
     takes, way_out = f"at least {kept + least:,}", "Raise p, or try -p auto."
     if cover is not None:
         sites = np.union1d(scenario.kept_open, scenario.candidates[cover])
-        enough = f"such as {scenario._names(sites)}"
+        enough = f"such as {behind(scenario).names(sites)}"
         takes = f"{len(sites):,}, {enough}" if len(cover) == least else f"{takes}, and {len(sites):,} are enough"
         way_out = f"Try -p {len(sites)}, or -p auto."
-    verdict = error if ledger.bound == math.inf else f"no network of p = {scenario._p_in_words} warehouses is feasible."
+    verdict = (
+        error
+        if ledger.bound == math.inf
+        else f"no network of p = {behind(scenario).p_in_words} warehouses is feasible."
+    )
     return f"{verdict} The number of warehouses that it takes to reach every customer{within} is {takes}. {way_out}"
 
 

@@ -6,10 +6,11 @@ import math
 import numpy as np
 
 from bwlp_core._api.arrays import Floats, Indices
+from bwlp_core._api.background import behind
 from bwlp_core._api.errors import blame
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.network import Network, totals
-from bwlp_core._api.problem import Pricer, has_own_rule
+from bwlp_core._api.problem import Pricer, allocation_of, has_own_rule
 from bwlp_core._api.result import Replacement, Warehouse
 from bwlp_core._api.run import moves_per_call
 from bwlp_core._api.scenario import Scenario
@@ -19,7 +20,7 @@ from bwlp_core._api.throughput import needed_capacity
 def warehouses(
     scenario: Scenario, network: Network, capacity_savings: Floats | None = None, *, with_details: bool
 ) -> list[Warehouse]:
-    instance, follower, shares = scenario.instance, scenario._follower, network.shares
+    instance, follower, shares = scenario.instance, behind(scenario).follower, network.shares
     demands = totals(shares, instance.customers["demand"], network.sites).tolist()
     served, shared = _customers_served(scenario, network)
     any_shared = shared.any()
@@ -38,8 +39,8 @@ def warehouses(
         }
         if any_shared:
             fields["shared_customers"] = int(shared[site])
-        if scenario._given._suppliers:
-            fields["supplier"] = scenario._given._suppliers[site].id
+        if suppliers := behind(scenario).given._suppliers:
+            fields["supplier"] = suppliers[site].id
         if scenario.throughput and 0 < (capacity := float(scenario.throughput.most[site])) < math.inf:
             fields |= {"throughput_capacity": capacity, "utilisation": demands[position] / capacity}
             if capacity_savings is not None:
@@ -80,7 +81,7 @@ def replacements(pricer: Pricer, network: Network) -> list[Replacement]:
     for site, best, price in zip(sites, closed[prices.argmin(axis=0)], prices.min(axis=0), strict=True):
         if pricer.problem.chooses_allocation or scenario.throughput or has_own_rule(pricer.problem):
             swapped = np.sort(np.append(sites[sites != site], best))  # the move's price may be only an estimate
-            price = Pricer.cost(pricer, swapped, pricer._allocation(swapped))  # a subclass may have its own `cost`
+            price = Pricer.cost(pricer, swapped, allocation_of(pricer, swapped))  # a subclass may have its own `cost`
         feasible = price < pricer.penalty
         found.append(
             Replacement(site=ids[site], replacement=ids[best] if feasible else None, cost=price if feasible else None)
@@ -101,8 +102,8 @@ def swap_prices(pricer: Pricer, sites: Indices, incoming: Indices, outgoing: Ind
 def _customers_served(scenario: Scenario, network: Network) -> tuple[Indices, Indices]:
     """By site, how many customers it has, and how many of them have another site too."""
     n_sites, (customer, site, _) = scenario.instance.n_sites, network.shares
-    if scenario._lines is not None:
-        customer, site = np.divmod(np.unique(scenario._lines.customer[customer] * n_sites + site), n_sites)
+    if (lines := behind(scenario).lines) is not None:
+        customer, site = np.divmod(np.unique(lines.customer[customer] * n_sites + site), n_sites)
     is_shared = np.bincount(customer)[customer] > 1
     return np.bincount(site, minlength=n_sites), np.bincount(site[is_shared], minlength=n_sites)
 

@@ -8,6 +8,7 @@ from pydantic import TypeAdapter
 
 from bwlp_core._api import service
 from bwlp_core._api.arrays import Floats, Indices
+from bwlp_core._api.background import behind
 from bwlp_core._api.geometry import shared_axes
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.network import Network
@@ -28,9 +29,9 @@ class Flows(NamedTuple):
 
 def flows_of(scenario: Scenario, network: Network) -> Flows:
     line, site, share = network.shares
-    lines = scenario._lines
+    lines = behind(scenario).lines
     customer = line if lines is None else lines.customer[line]
-    distance = scenario._given._distances(site, customer)
+    distance = behind(scenario).given._distances(site, customer)
     return Flows(
         customer,
         site,

@@ -9,12 +9,13 @@ import numpy as np
 
 from bwlp_core._api.algorithm import Algorithm
 from bwlp_core._api.arrays import Indices
+from bwlp_core._api.background import behind
 from bwlp_core._api.errors import InfeasibleError, InputError
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.messages import did_you_mean, listed
 from bwlp_core._api.network import Allocation, Shares
 from bwlp_core._api.plugin import title
-from bwlp_core._api.problem import has_own_rule
+from bwlp_core._api.problem import has_own_rule, network_of
 from bwlp_core._api.run import Run
 from bwlp_core._api.scenario import Scenario, site_indices
 from bwlp_core._engine.arguments import site_names
@@ -75,7 +76,7 @@ def pricing(sites: Indices, shares: Shares | None, registry: Registry) -> type[A
             if shares is not None:
                 _price_as_given(run, sites, shares)
             elif run.price(sites) >= run.pricer.penalty and not run.problem.chooses_allocation:
-                raise _not_feasible(run.pricer._network(sites, run.pricer._allocation(sites)).fault)
+                raise _not_feasible(network_of(run.pricer, sites).fault)
             elif run.problem.chooses_allocation and (
                 run.best_cost == math.inf or run.scenario.throughput or has_own_rule(run.problem)
             ):
@@ -86,7 +87,7 @@ def pricing(sites: Indices, shares: Shares | None, registry: Registry) -> type[A
 
 def _price_as_given(run: Run, sites: Indices, shares: Shares) -> None:
     scenario, problem = run.scenario, run.problem
-    is_split = len(shares.site) > scenario._given.n_customers
+    is_split = len(shares.site) > behind(scenario).given.n_customers
     if not problem.chooses_allocation:
         raise InputError(f"{title(problem)} allocates by its own rule: leave out the problem, or the allocation")
     if is_split and not problem.splits_demand:
@@ -106,14 +107,14 @@ def _find_the_best_allocation(run: Run, sites: Indices, exact: Algorithm) -> Non
     scenario, ledger = run.scenario, run._ledger
     exact.prepare()
     question = narrowed(scenario, run.problem, sites, sites[:0], scenario.sizes)
-    setup = Setup(exact, scenario._follower.solver, run.problem)
+    setup = Setup(exact, behind(scenario).follower.solver, run.problem)
     found = side_search(question, setup, ledger, deadline=run.seconds + _ALLOCATION_SECONDS)
     if found.network is not None:
         ledger.keep_if_better(found.network)
     if ledger.best is not None and not found.proved:
         run.note(f"The allocation is the best found in {_ALLOCATION_SECONDS:g} s, and is not proved to be the best.")
     if ledger.best is None and not ledger.clock.interrupted:
-        fault = run.pricer._network(sites, run.pricer._allocation(sites)).fault
+        fault = network_of(run.pricer, sites).fault
         if found.proved:
             raise _not_feasible(f"no allocation is. In one of them, {fault}")
         raise InfeasibleError(
@@ -132,16 +133,16 @@ def _refuse_forbidden_pairs(scenario: Scenario, shares: Shares) -> None:
     if len(rows := np.flatnonzero(scenario.cost_source.pick(shares.site, shares.customer) == np.inf)):
         site, customer = instance.site_ids[shares.site[rows[0]]], instance.customer_ids[shares.customer[rows[0]]]
         more = f", and so are {len(rows) - 1:,} more of its pairs" if len(rows) > 1 else ""
-        limit = scenario._given.max_distance
+        limit = behind(scenario).given.max_distance
         advice = "" if limit is None else ". To price it all the same, leave out --max-distance"
         raise _not_feasible(f'serving customer "{customer}" from site "{site}" is forbidden{more}{advice}')
 
 
 def _by_line(scenario: Scenario, shares: Shares) -> Shares:
     """Each of a customer's products gets the customer's shares."""
-    if scenario._lines is None:
+    if (lines := behind(scenario).lines) is None:
         return shares
-    first, after = (np.searchsorted(shares.customer, scenario._lines.customer, side) for side in ("left", "right"))
+    first, after = (np.searchsorted(shares.customer, lines.customer, side) for side in ("left", "right"))
     rows = np.concatenate(list(map(np.arange, first, after)))
     return Shares(np.repeat(np.arange(len(first)), after - first), shares.site[rows], shares.share[rows])
 

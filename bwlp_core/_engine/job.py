@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bwlp_core._api.arrays import Floats, Indices
+from bwlp_core._api.background import behind
 from bwlp_core._api.bound import Bound
 from bwlp_core._api.errors import InfeasibleError, PluginError, blame
 from bwlp_core._api.features import ANY_P, not_understood
@@ -15,7 +16,7 @@ from bwlp_core._api.ledger import Ledger, Stop
 from bwlp_core._api.messages import log
 from bwlp_core._api.network import Allocation, Network
 from bwlp_core._api.plugin import title
-from bwlp_core._api.problem import Pricer
+from bwlp_core._api.problem import Pricer, allocation_of, costed, network_of
 from bwlp_core._api.result import Replacement
 from bwlp_core._api.run import Run
 from bwlp_core._api.scenario import Scenario
@@ -52,7 +53,7 @@ class Job:
                 blame(title(self.setup.algorithm)),
             ):
                 if start is not None:
-                    run.start = run.choice_of(run.scenario._filled_up(start))
+                    run.start = run._choice_for(start)
                     run.submit(run.start, assignment=allocation if self.setup.problem.chooses_allocation else None)
                     run.count_evaluations(1)
                 has_choice = len(run.sizes) > 1 or 0 < run.n_chosen < run.n_candidates
@@ -90,7 +91,12 @@ class Job:
                         ledger.raise_bound(float(value), bound.name)
             except PluginError as error:
                 log.warning("%s", error)
-        if bounds and not ledger.proved and self.scenario.has_inventory and self.scenario._follower.offers_no_floor:
+        if (
+            bounds
+            and not ledger.proved
+            and self.scenario.has_inventory
+            and behind(self.scenario).follower.offers_no_floor
+        ):
             ledger.notes.append(
                 f"The gap leaves the handling cost out, and so is wider than it need be: "
                 f"{title(self.setup.lower_level)} offers no lower bound on its charge."
@@ -114,7 +120,7 @@ class Job:
         if not problem.chooses_allocation:
             plain = Pricer(problem, self.scenario)
             allocation = best.shares if problem.splits_demand else plain.allocate(best.sites)
-            if not math.isclose(plain._network(best.sites, allocation).cost, best.cost, rel_tol=1e-9):
+            if not math.isclose(costed(plain, best.sites, allocation).cost, best.cost, rel_tol=1e-9):
                 raise PluginError(f"{title(problem)} allocates the same sites in two ways, at different costs")
 
     def _close_idle_sites(self) -> None:
@@ -127,15 +133,15 @@ class Job:
         if len(idle := idle[: len(best.sites) - scenario.sizes[0]]):
             sites = np.setdiff1d(best.sites, idle)
             own = best.shares if self.setup.problem.splits_demand else best.shares.site
-            network = self.pricer._network(
-                sites, own if self.setup.problem.chooses_allocation else self.pricer._allocation(sites)
+            network = costed(
+                self.pricer, sites, own if self.setup.problem.chooses_allocation else allocation_of(self.pricer, sites)
             )
             if network.cost <= best.cost * (1 + 1e-14):
                 self.ledger.best, self.ledger.cost = network, min(network.cost, best.cost)
 
     def _check_floor(self) -> None:
         if (best := self.ledger.best) is not None:
-            self.scenario._follower.check_floor(best.sites, best.loads, best.answers[CHARGE])
+            behind(self.scenario).follower.check_floor(best.sites, best.loads, best.answers[CHARGE])
 
     def _price_the_only_choice(self) -> None:
         self.run.price(np.arange(self.run.n_chosen))
@@ -155,8 +161,8 @@ class Job:
             return
         if self.stop_reason == "interrupted":
             raise KeyboardInterrupt
-        p, problem = self.scenario._p_in_words, self.setup.problem
-        reason = f"With sites {self.scenario._names(network.sites)}, for one, {network.fault}."
+        p, problem = behind(self.scenario).p_in_words, self.setup.problem
+        reason = f"With sites {behind(self.scenario).names(network.sites)}, for one, {network.fault}."
         if self.scenario.throughput and network.breaks_a_rule and not problem.splits_demand:
             reason += (
                 " Try --problem free, which may send a customer past its nearest site."
@@ -175,7 +181,7 @@ class Job:
         pricer, instance = self.pricer, self.scenario.instance
         sites = sites[sites < instance.n_sites]
         if not self.setup.problem.chooses_allocation:
-            return pricer._network(sites, pricer._allocation(sites))
+            return network_of(pricer, sites)
         with self.overtime.cut_short():
-            return pricer._network(sites, pricer._allocation(sites))
-        return pricer._network(sites, self.scenario.cost_source.nearest(sites))
+            return network_of(pricer, sites)
+        return costed(pricer, sites, self.scenario.cost_source.nearest(sites))

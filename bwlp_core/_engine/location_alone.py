@@ -6,8 +6,10 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from bwlp_core._api.background import behind, varied
 from bwlp_core._api.bound import Bound
 from bwlp_core._api.network import Network
+from bwlp_core._api.problem import costed
 from bwlp_core._api.result import InventoryEffect
 from bwlp_core._api.scenario import Scenario
 from bwlp_core._engine.job import Job
@@ -47,16 +49,16 @@ def locate_alone(job: Job, bounds: Sequence[Bound], deadline: float) -> Location
     if found is None or found.network is None:
         ledger.notes.append("The search without inventory ended with no network, so there is none to compare with.")
         return None
-    network = job.pricer._network(found.network.sites, found.network.shares)
+    network = costed(job.pricer, found.network.sites, found.network.shares)
     ledger.keep_if_better(network)
     return LocationAlone(network, found.network.cost, found.proved)
 
 
 def _without_inventory(scenario: Scenario) -> Scenario:
     """Every charge is 0. Throughput limits stay, with their safety margins."""
-    follower = copy.copy(scenario._follower)
+    follower = copy.copy(behind(scenario).follower)
     follower.has_inventory, follower.loads = False, scenario.instance.customers["demand"][:, None]
     for name, member in vars(type(follower)).items():
         if isinstance(member, functools.cached_property):
             vars(follower).pop(name, None)
-    return scenario._but(_follower=follower, has_inventory=False, loads=follower.loads)
+    return varied(scenario, follower=follower)

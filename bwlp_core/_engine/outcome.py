@@ -4,6 +4,7 @@ import functools
 import importlib.metadata
 from typing import Any
 
+from bwlp_core._api.background import behind
 from bwlp_core._api.result import BY_ASSIGNMENT, Result
 from bwlp_core._engine import describe
 from bwlp_core._engine.flows import Rows, flows_of, service_of
@@ -17,7 +18,7 @@ def bwlp_version() -> str:
 
 def result_of(job: Job, *, details: bool, failed: bool = False, **more: Any) -> Result:
     ledger, scenario = job.ledger, job.scenario
-    instance, network, stop_reason = scenario._given, ledger.best, job.stop_reason
+    instance, network, stop_reason = behind(scenario).given, ledger.best, job.stop_reason
     assert network is not None
     if failed:
         ledger.bound, ledger.bound_by, stop_reason = None, None, "plugin_error"
@@ -27,7 +28,7 @@ def result_of(job: Job, *, details: bool, failed: bool = False, **more: Any) -> 
     ledger.mark()
     warehouses = describe.warehouses(scenario, network, job.capacity_savings, with_details=not failed)
     flows = flows_of(scenario, network)
-    ids, asked = instance.site_ids, scenario._asked_sizes
+    ids, asked = instance.site_ids, behind(scenario).asked_sizes
     fields = {
         "instance": {"name": instance.name, "sha256": instance.sha256},
         "bwlp_version": bwlp_version(),
@@ -51,7 +52,7 @@ def result_of(job: Job, *, details: bool, failed: bool = False, **more: Any) -> 
         "gap_tolerance": ledger.gap_tolerance,
         "p_range": (asked[0], asked[-1]) if len(asked) > 1 else None,
         "keep_open": [ids[site] for site in scenario.kept_open],
-        "keep_closed": [ids[site] for site in scenario._kept_closed],
+        "keep_closed": [ids[site] for site in behind(scenario).kept_closed],
         "warnings": [*instance.warnings, *ledger.warnings],
         "notes": ledger.notes + describe.remarks(scenario, warehouses),
         "data_notes": list(instance.notes),

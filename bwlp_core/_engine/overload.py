@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bwlp_core._api.background import behind
 from bwlp_core._api.follower import CHARGE, COST
 from bwlp_core._api.network import Network
 from bwlp_core._api.scenario import Scenario
@@ -15,18 +16,19 @@ def overload_warnings(scenario: Scenario, network: Network) -> list[str]:
 
     Under certain demand a warehouse's cost per unit never rises with its load, so this cannot happen.
     """
-    if not scenario.has_inventory or scenario._reimburse == 1:
+    follower, names = behind(scenario).follower, behind(scenario).names
+    if not scenario.has_inventory or follower.reimburse == 1:
         return []
     sites, (cost, charge) = network.sites, network.answers[[COST, CHARGE]]
     loads = np.concatenate([part * network.loads for part in _LIGHTER_LOADS])
-    lighter = scenario._follower.answer(np.tile(sites, len(_LIGHTER_LOADS)), loads).reshape(4, -1, len(sites))
+    lighter = follower.answer(np.tile(sites, len(_LIGHTER_LOADS)), loads).reshape(4, -1, len(sites))
     in_proportion = lighter[COST] / _LIGHTER_LOADS[:, None]
     is_trap = (lighter[CHARGE] > charge) & (in_proportion > 0) & (cost > _DEARER_PER_UNIT * in_proportion)
     overloaded = is_trap.any(axis=0)
     if not overloaded.any():
         return []
     return [
-        f"The company gains by overloading warehouse {scenario._names(sites[overloaded])}: orders shrink there, and "
+        f"The company gains by overloading warehouse {names(sites[overloaded])}: orders shrink there, and "
         f"with them the handling cost, while the inventory cost soars to {cost[overloaded].sum():,.0f}, which the "
-        f"total {'counts only in part' if scenario._reimburse else 'leaves out'}. --set reimburse=1 counts all of it."
+        f"total {'counts only in part' if follower.reimburse else 'leaves out'}. --set reimburse=1 counts all of it."
     ]

@@ -4,6 +4,7 @@ import contextlib
 import math
 from collections.abc import Callable, Iterator
 
+from bwlp_core._api.background import behind
 from bwlp_core._api.clock import Clock
 from bwlp_core._api.costs.source import while_building
 from bwlp_core._api.ledger import Ledger, Stop
@@ -53,7 +54,7 @@ class Overtime:
 @contextlib.contextmanager
 def checking(scenario: Scenario, check: Callable[[], None]) -> Iterator[None]:
     """Make `check` what the scenario's checkpoints, and so its calls of the follower, do."""
-    follower = scenario._follower
+    follower = behind(scenario).follower
     follower.check_limits, before = check, follower.check_limits
     try:
         yield

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bwlp_core._api.arrays import Indices
+from bwlp_core._api.background import behind, varied
 from bwlp_core._api.bound import Bound
 from bwlp_core._api.errors import InfeasibleError
 from bwlp_core._api.ledger import Ledger, Stop
@@ -72,7 +73,7 @@ def side_search(
 
 def narrowed(scenario: Scenario, problem: Problem, opened: Indices, closed: Indices, sizes: range) -> Scenario:
     """The same question with other sites kept open and closed. InfeasibleError is a proof that it has no answer."""
-    instance, follower = scenario._given, scenario._follower
+    instance, follower = behind(scenario).given, behind(scenario).follower
     ids = np.array(instance.site_ids, dtype=object)
     question = Scenario(
         instance,
@@ -84,7 +85,7 @@ def narrowed(scenario: Scenario, problem: Problem, opened: Indices, closed: Indi
         threads=scenario.threads,
         problem=problem,
     )
-    return question._but(_follower=follower)  # whose floors are made already
+    return varied(question, follower=follower)  # whose floors are made already
 
 
 def time_is_up(ledger: Ledger) -> bool:

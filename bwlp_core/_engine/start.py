@@ -5,6 +5,7 @@ import os
 import numpy as np
 
 from bwlp_core._api.arrays import Indices
+from bwlp_core._api.background import behind
 from bwlp_core._api.errors import InputError
 from bwlp_core._api.network import Allocation, Shares
 from bwlp_core._api.problem import Problem
@@ -29,11 +30,11 @@ def starting_network(scenario: Scenario, problem: Problem, start: object) -> tup
     """Its sites, which must answer the question, and its allocation if that does too."""
     sites = site_indices(scenario.instance, site_names("start", start), "start")
     if len(sites) not in scenario.sizes:
-        raise InputError(f"start: the network has {len(sites)} warehouses, but p is {scenario._p_in_words}")
+        raise InputError(f"start: the network has {len(sites)} warehouses, but p is {behind(scenario).p_in_words}")
     if len(missing := np.setdiff1d(scenario.kept_open, sites)):
-        raise InputError(f"start: the network lacks site {scenario._names(missing)}, which must stay open")
-    if len(closed := np.intersect1d(scenario._kept_closed, sites)):
-        raise InputError(f"start: the network has site {scenario._names(closed)}, which must stay closed")
+        raise InputError(f"start: the network lacks site {behind(scenario).names(missing)}, which must stay open")
+    if len(closed := np.intersect1d(behind(scenario).kept_closed, sites)):
+        raise InputError(f"start: the network has site {behind(scenario).names(closed)}, which must stay closed")
     shares = _shares_of(scenario, start) if isinstance(start, Result) else None
     if shares is None or problem.splits_demand:
         return sites, shares
@@ -42,7 +43,7 @@ def starting_network(scenario: Scenario, problem: Problem, start: object) -> tup
 
 def _shares_of(scenario: Scenario, result: Result) -> Shares | None:
     """None unless the result serves exactly the scenario's customers."""
-    instance, lines = scenario._given, scenario._lines
+    instance, lines = behind(scenario).given, behind(scenario).lines
     keys: list[tuple[str, str | None]] = [(name, None) for name in instance.customer_ids]
     if lines is not None:
         keys = [(instance.customer_ids[customer], product) for customer, product in zip(*lines, strict=True)]

@@ -2,12 +2,16 @@
 
     python examples/benchmarks/hard.py [search] [table] [values]
 
+With ONLY set to a pattern such as "split*", it takes just those instances.
+
 A section that finds a better network, or another bound, writes it into the suite's hard.json.
 """
 
+import fnmatch
 import json
 import logging
 import math
+import os
 import sys
 import tempfile
 import time
@@ -17,13 +21,14 @@ from unittest import mock
 
 from common import main
 
-from bwlp_core import Algorithm, Result, Run, bench, compare, discover, solve
+from bwlp_core import Algorithm, Result, Run, Shares, bench, compare, discover, solve
 from bwlp_core._studies.suites import hard
 from bwlp_core._studies.suites.case import Case
 
 FILE = Path(hard.__file__).with_name(hard.VALUES)
 EXAMPLES = Path(__file__).parents[1]
 PLUGINS = EXAMPLES / "plugins/bwlp-annealing/bwlp_annealing.py", EXAMPLES / "differential_evolution.py"
+ONLY = os.environ.get("ONLY", "*")
 SECONDS, RUNS = 2, 2
 SEARCHES = {"ils": 4, "exact": 2}  # and their seconds
 
@@ -32,10 +37,17 @@ class Stored(Algorithm):
     """Hands in the allocation that is stored with a network. `start` hands in its sites."""
 
     assignment: list[int] | None = None
+    shares: list[tuple[int, int, float]] | None = None
 
     def search(self, run: Run) -> None:
         if self.assignment:
             run.submit(run.best_choice, assignment=self.assignment)
+        if self.shares:
+            run.submit(run.best_choice, assignment=Shares(*zip(*self.shares, strict=True)))
+
+
+def cases() -> list[Case]:
+    return [case for case in hard.cases() if fnmatch.fnmatch(case.instance.name, ONLY)]
 
 
 def solved(case: Case, algorithm: str | Algorithm, **options: object) -> Result:
@@ -60,6 +72,9 @@ def keep_if_better(case: Case, result: Result) -> None:
         entry |= {"sha256": case.instance.sha256, "open_sites": " ".join(result.open_sites)}
         if case.question.problem == "free":
             entry["assignment"] = [case.instance.site_ids.index(row.site) for row in result.assignments]
+        if case.question.problem == "split":
+            rows = [(row.customer, row.site, row.share) for row in result.assignments]
+            entry["shares"] = [[int(customer) - 1, int(site) - 1, share] for customer, site, share in rows]
         store(case, entry)
         print(f"{case.instance.name}: a network at {result.cost:,.2f}")
 
@@ -71,10 +86,13 @@ def on_processor_time() -> AbstractContextManager:
 
 def values() -> None:
     """Price each stored network again, and bound its instance. Neither depends on time."""
-    for case in hard.cases():
+    for case in cases():
         entry = stored(case)
         result = solved(
-            case, Stored(assignment=entry.get("assignment")), start=entry["open_sites"].split(), details=False
+            case,
+            Stored(assignment=entry.get("assignment"), shares=entry.get("shares")),
+            start=entry["open_sites"].split(),
+            details=False,
         )
         if result.cost > entry["best_known"] * (1 + 1e-9):
             sys.exit(f"{case.instance.name}: the stored network costs {result.cost}, not {entry['best_known']}")
@@ -84,7 +102,7 @@ def values() -> None:
 
 def search() -> None:
     """Look for better networks, starting from the stored ones."""
-    for case in hard.cases():
+    for case in cases():
         for algorithm, seconds in SEARCHES.items():
             start = stored(case).get("open_sites", "").split() or None
             with on_processor_time():
@@ -98,13 +116,13 @@ def table() -> None:
     names = ["ils", "bso", "ga", "annealing", "de"]
     with tempfile.TemporaryDirectory() as folder, on_processor_time():
         classes = [registry.get(Algorithm, name) for name in names]  # as classes, they run in this process
-        runs = bench("hard", classes, folder, runs=RUNS, time_limit=SECONDS)
+        runs = bench("hard", classes, folder, only=[ONLY], runs=RUNS, time_limit=SECONDS)
         groups, overall, pairs = (compare(folder, names, table=name) for name in ("groups", "overall", "pairs"))
     print(groups.pivot_table("mean_gap_percent", "group", "algorithm", sort=False).round(3))
     print(overall[["algorithm", "mean_gap_percent", "hit_rate", "mean_seconds"]].round(3))
     print(*pairs.query("measure == 'cost'")["sentence"], *overall.attrs["notes"], sep="\n")
     best = runs.sort_values("cost").groupby("instance")["open_sites"].first()
-    for case in hard.cases():
+    for case in cases():
         keep_if_better(case, solved(case, Stored(), start=best[case.instance.name], bound=False))
 
 

@@ -11,6 +11,7 @@ from questions import ask, optimum
 from small_cases import LAGRANGE, REGISTRY
 
 from bwlp_core import Bound, Format, InfeasibleError, InputError, Instance, Problem, Scenario
+from bwlp_core._api.background import varied
 from bwlp_core._contracts.enumeration import feasible_networks
 from bwlp_core.testing import check_bound, check_format
 
@@ -74,7 +75,7 @@ class Hasty(Bound):
 
 class AssumesNearest(Bound):
     def lower_bound(self, scenario, problem, cost, should_stop):
-        return min(cost, feasible_networks(scenario._but(allow_idle=True), released.Nearest())[0].cost)
+        return min(cost, feasible_networks(varied(scenario, allow_idle=True), released.Nearest())[0].cost)
 
 
 class AssumesOneP(Bound):

@@ -7,6 +7,7 @@ import pytest
 from lower_level.draws import REGISTRY
 
 from bwlp_core import Algorithm, ChargeFloor, LowerLevelSolver, Policies, Pricer, Problem, Scenario, solve
+from bwlp_core._api.background import behind
 from bwlp_core.testing import check_algorithm, check_lower_level, check_problem, sample_instance
 
 
@@ -203,7 +204,7 @@ def with_cheap(method, **attributes):
 
 class _Unreimbursed(Pricer):
     def price(self, site_sets):
-        scenario = Scenario(self.scenario.instance, self.scenario._follower.solver)
+        scenario = Scenario(self.scenario.instance, behind(self.scenario).follower.solver)
         return Pricer(self.problem, scenario).price(site_sets)
 
 

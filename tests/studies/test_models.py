@@ -82,5 +82,5 @@ def test_a_column_of_remarks_under_such_a_header_is_left_out(lab, caplog):
 def test_the_hard_suite_is_the_one_that_its_values_were_found_on():
     cases = read_suite("hard", discover())
     values = json.loads((Path(__file__).parents[2] / "bwlp_core/_studies/suites/hard.json").read_text())
-    assert len(cases) == 30
+    assert len(cases) == 36
     assert all(0 < values[case.instance.name]["lower_bound"] <= case.best_known for case in cases)

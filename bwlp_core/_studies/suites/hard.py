@@ -1,4 +1,4 @@
-"""The suite `hard`: ten families of three instances, each drawn from a seed, on which good algorithms differ."""
+"""The suite `hard`: twelve families of three instances, each drawn from a seed, on which good algorithms differ."""
 
 import json
 import math
@@ -72,6 +72,11 @@ def _owned(sites: int, seed: int) -> Instance:
     return instance.replace(sites={**instance.sites, "handling_cost": 0, "fixed_cost": 10}, rate=1.5, p="auto")
 
 
+def _packed(sites: int, seed: int) -> Instance:
+    """A quarter of the size, with capacities that leave the open sites a tenth to spare."""
+    return _many(sites // 4, seed, capacity_ratio=1.1)
+
+
 _FAMILIES: dict[str, tuple[Callable[[int, int], Instance], Question]] = {
     "many": (lambda sites, seed: _many(2 * sites, seed), Question()),
     "alike": (_alike, Question()),
@@ -83,6 +88,8 @@ _FAMILIES: dict[str, tuple[Callable[[int, int], Instance], Question]] = {
     "free": (lambda sites, seed: _scattered(sites // 2, seed), Question(problem="free")),
     "stochastic": (partial(_many, stochastic=True), Question(lower_level="stochastic")),
     "products": (partial(_many, products=("a", "b", "c")), Question(lower_level="multi-product")),
+    "packed": (_packed, Question(problem="free")),
+    "split": (_packed, Question(problem="split")),
 }
 
 

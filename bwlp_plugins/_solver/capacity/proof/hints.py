@@ -44,7 +44,8 @@ class Scout:
         self._try(sites)
 
     def consider(self, sites: Array, assignment: Array | Shares) -> None:
-        self._run.submit(self._run.choice_of(sites), assignment=assignment)
+        run = self._run
+        run.submit(run.choice_of(sites), assignment=assignment if run.problem.chooses_allocation else None)
 
     def take_hint(self, relaxation: Relaxation) -> None:
         steps = {"pricing": self._price_relaxed, "descent": self._descend, "annealing": self._anneal}
