@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from bwlp_core._api.arrays import Floats, Indices
-from bwlp_core._api.columns import INVENTORY_COLUMNS, NOT_KEPT, has_inventory_columns
-from bwlp_core._api.errors import InputError, PluginError, blame
+from bwlp_core._api.columns import INVENTORY_COLUMNS, has_inventory_columns
+from bwlp_core._api.errors import PluginError, blame
 from bwlp_core._api.floors import checked_floor, checked_load_floor, floor_values, load_floor_values, without_lines
 from bwlp_core._api.instance import Instance
 from bwlp_core._api.lower_level import (
@@ -23,7 +23,7 @@ from bwlp_core._api.lower_level import (
     Policies,
     TiltedFloor,
 )
-from bwlp_core._api.messages import did_you_mean
+from bwlp_core._api.needs import require_columns
 from bwlp_core._api.plugin import title
 
 Offer = TypeVar("Offer")
@@ -200,27 +200,11 @@ class Follower:
 
     @cached_property
     def _handling_cost(self) -> Floats:
-        self._require(("handling_cost",), ())
+        require_columns(self.instance, self.title, ("handling_cost",), ())
         return self.instance.sites["handling_cost"]
 
-    def _require(self, site_columns: tuple[str, ...], customer_columns: tuple[str, ...]) -> None:
-        known = {*INVENTORY_COLUMNS, "demand", "fixed_cost"}
-        problems = [
-            f'{self.title} needs the column "{column}" on the {kind}.{did_you_mean(column, set(table) - known)} '
-            f"Add it, name its header with --column {column}=HEADER, or give one value for all with "
-            f"--default {column}=VALUE."
-            for kind, table, needed in (
-                ("sites", self.instance.sites, site_columns),
-                ("customers", self.instance.customers, customer_columns),
-            )
-            for column in needed
-            if column not in table
-        ]
-        if problems:
-            raise InputError(*problems, *(note for note in self.instance.notes if NOT_KEPT in note))
-
     def _customer_loads(self) -> Floats:
-        self._require(self.solver.site_columns, self.solver.customer_columns)
+        require_columns(self.instance, self.title, self.solver.site_columns, self.solver.customer_columns)
         with blame(self.title):
             self.solver.check(self.instance)
             loads = np.array(self.solver.customer_loads(self.instance), dtype=np.float64, order="C")

@@ -8,7 +8,7 @@ import numpy as np
 
 from bwlp_core._api.arrays import Floats, Indices
 from bwlp_core._api.background import Background
-from bwlp_core._api.columns import CLAIMABLE_COLUMNS, NOT_KEPT
+from bwlp_core._api.columns import CLAIMABLE_COLUMNS
 from bwlp_core._api.costing import plain_network
 from bwlp_core._api.costs.source import CostSource
 from bwlp_core._api.counts import Count, allowed_sizes
@@ -18,6 +18,7 @@ from bwlp_core._api.instance import Instance
 from bwlp_core._api.lines import by_product
 from bwlp_core._api.lower_level import ChargeFloor, ChargeKernel, LoadFloor, LowerLevelSolver, TiltedFloor
 from bwlp_core._api.messages import did_you_mean, listed
+from bwlp_core._api.needs import require_columns
 from bwlp_core._api.network import Allocation, Network
 from bwlp_core._api.plugin import title
 from bwlp_core._api.shortage import refuse_shortage
@@ -81,7 +82,7 @@ class Scenario:
         own_columns = {*lower_level.site_columns, *(problem._own_columns[0] if problem else ())}
         may_split = problem is not None and problem.splits_demand
         if problem is not None:
-            _require_columns(instance, problem)
+            require_columns(instance, title(problem), *problem._own_columns)
         instance._check_columns(name for name in CLAIMABLE_COLUMNS if name not in own_columns)
         has_supply, lines = "supply_cost" in instance.sites.keys() - own_columns, None
         self.instance = instance._with_supply() if has_supply else instance
@@ -186,20 +187,6 @@ class Scenario:
         raise InfeasibleError(
             f"{which} may serve customer {stranded}{within} ({(~reached).sum()} of {instance.n_customers} customers)"
         )
-
-
-def _require_columns(instance: Instance, problem: "Problem") -> None:
-    site_columns, customer_columns = problem._own_columns
-    tables = {"sites": (instance.sites, site_columns), "customers": (instance.customers, customer_columns)}
-    if missing := [
-        f'{title(problem)} needs the column "{column}" on the {kind}.{did_you_mean(column, table)} '
-        f"Add it, name its header with --column {column}=HEADER, or give one value for all with "
-        f"--default {column}=VALUE."
-        for kind, (table, needed) in tables.items()
-        for column in needed
-        if column not in table
-    ]:
-        raise InputError(*missing, *(note for note in instance.notes if NOT_KEPT in note))
 
 
 def site_indices(instance: Instance, ids: Iterable[object], option: str) -> Indices:

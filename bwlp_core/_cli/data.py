@@ -33,13 +33,19 @@ def check(
     ctx: typer.Context,
     inputs: InputOptions,
     lower_level: Annotated[str, typer.Option(metavar="NAME", help="The follower that the data is for.")] = "lagrange",
+    problem: Annotated[str | None, typer.Option(metavar="NAME", help="The problem that the data is for.")] = None,
+    assignments: Annotated[
+        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Set a parameter of either.")
+    ] = None,
 ) -> None:
     """Report all the problems of the data at once, and what is used, ignored and assumed."""
-    from bwlp_core._api.lower_level import LowerLevelSolver
     from bwlp_core._api.scenario import Scenario
-    from bwlp_core._engine.settings import build
+    from bwlp_core._engine.settings import configure
+    from bwlp_core._input.config import read_settings
 
-    follower = build(registry(ctx).get(LowerLevelSolver, lower_level), {})
+    _, follower, rule = configure(
+        registry(ctx), "exact", lower_level, problem or "free", read_settings(None, assignments or [])
+    )[:3]
     with stdout_to_stderr():
         instance, problems, notes, warnings = inputs.read(registry(ctx))
     for line in [*notes, *(f"Warning: {warning}" for warning in warnings)]:
@@ -48,7 +54,7 @@ def check(
         raise _all_of(problems)
     try:
         with stdout_to_stderr():
-            scenario = Scenario(instance, follower, p=instance.p or 1)
+            scenario = Scenario(instance, follower, p=instance.p or "auto", allow_idle=rule.allow_idle, problem=rule)
     except InputError as error:
         problems += error.problems
     except InfeasibleError as error:

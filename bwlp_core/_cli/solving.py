@@ -147,7 +147,8 @@ def _values_of_p(text: str) -> list[int]:
     values: list[int] = []
     for part in text.split(","):
         if not (match := _RANGE.fullmatch(part)):
-            raise InputError(f'-p takes a range such as 3..15, a list such as 4,8,12, or 10..50:5, not "{text}"')
+            hint = ". To let bwlp choose, use bwlp run -p auto" if text.strip().lower() == "auto" else ""
+            raise InputError(f'-p takes a range such as 3..15, a list such as 4,8,12, or 10..50:5, not "{text}"{hint}')
         first, last, step = int(match[1]), int(match[2] or match[1]), int(match[3] or 1)
         if first > last:
             raise InputError(f"-p {part.strip()} is empty; write {last}..{first}")

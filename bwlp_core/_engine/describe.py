@@ -61,6 +61,9 @@ def remarks(scenario: Scenario, described: list[Warehouse]) -> list[str]:
     notes = []
     if not scenario.has_inventory:
         notes.append("The data has no inventory columns, so this is a plain location problem (Q = 0).")
+    limits = scenario.throughput
+    if limits and limits.capacity_variance.any() and not behind(scenario).follower.risk:
+        notes.append("throughput_capacity_std is not used: only a follower for uncertain demand keeps a safety margin.")
     if idle := [warehouse.site for warehouse in described if not warehouse.customers]:
         notes.append(
             f"{len(idle)} of {len(described)} warehouses {'is' if len(idle) == 1 else 'are'} idle, with no "
@@ -76,9 +79,15 @@ def replacements(pricer: Pricer, network: Network) -> list[Replacement]:
     closed = np.setdiff1d(scenario.candidates, sites)
     if not len(closed):
         return [Replacement(site=ids[site], replacement=None, cost=None) for site in sites]
-    prices = swap_prices(pricer, sites, closed, sites)
+    cheapest, lowest = np.full(len(sites), closed[0]), np.full(len(sites), np.inf)
+    step = moves_per_call(scenario, len(sites), len(sites))
+    for start in range(0, len(closed), step):  # in parts, since the whole table can take gigabytes
+        prices = swap_prices(pricer, sites, closed[start : start + step], sites)
+        if len(better := np.flatnonzero(prices.min(axis=0) < lowest)):
+            rows = prices[:, better].argmin(axis=0)
+            cheapest[better], lowest[better] = closed[start + rows], prices[rows, better]
     found = []
-    for site, best, price in zip(sites, closed[prices.argmin(axis=0)], prices.min(axis=0), strict=True):
+    for site, best, price in zip(sites, cheapest, lowest, strict=True):
         if pricer.problem.chooses_allocation or scenario.throughput or has_own_rule(pricer.problem):
             swapped = np.sort(np.append(sites[sites != site], best))  # the move's price may be only an estimate
             price = Pricer.cost(pricer, swapped, allocation_of(pricer, swapped))  # a subclass may have its own `cost`

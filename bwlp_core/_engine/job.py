@@ -79,7 +79,8 @@ class Job:
     def bound(self, bounds: Sequence[Bound]) -> None:
         """A bound that fails costs the result its gap, and nothing else."""
         ledger = self.ledger
-        if ledger.bound is not None or ledger.clock.interrupted:
+        was_cut_short = self.stop_reason == "evaluation_limit" and not ledger.proved  # perhaps before any real bound
+        if (ledger.bound is not None and not was_cut_short) or ledger.clock.interrupted:
             return
         for bound in bounds:
             try:
