@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from bwlp_core import Instance, save
+
 RUN = "run", "towns.json", "-a", "exhaustive"
 SWEEP = "sweep", "towns.json", "-a", "exhaustive"
 
@@ -206,18 +208,12 @@ def test_todays_allocation_is_priced_and_compared_with_a_plan_that_starts_from_i
     assert "--open" in bwlp("evaluate", "towns.json", status=2).stderr
 
 
-def test_check_knows_the_problem_that_the_data_is_for(tmp_path):
-    from typer.testing import CliRunner
-
-    from bwlp_core import Instance, save
-    from bwlp_core._cli.app import app
-
+def test_check_knows_the_problem_that_the_data_is_for(bwlp):
     sites = {"order_cost": 50, "holding_cost": 4, "throughput_capacity": 40}
-    save(Instance([[1], [2]], sites=sites, customers={"demand": [60]}), tmp_path / "own.json")
+    save(Instance([[1], [2]], sites=sites, customers={"demand": [60]}), "own.json")
     for options, status, words in [
         ([], 2, "--set reimburse=1"),
         (["--set", "reimburse=1"], 3, "--problem split"),
         (["--set", "reimburse=1", "--problem", "split"], 0, "No problems found"),
     ]:
-        outcome = CliRunner().invoke(app, ["check", str(tmp_path / "own.json"), *options])
-        assert outcome.exit_code == status and words in " ".join(outcome.output.split())
+        assert words in " ".join(bwlp("check", "own.json", *options, status=status).output.split())
