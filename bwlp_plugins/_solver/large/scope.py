@@ -16,15 +16,14 @@ def has_large_pricer(run: Run) -> bool:
 
 
 def needs_large_search(run: Run) -> bool:
-    """A problem's own rule is checked by the run alone, so it needs the search that goes by the run's moves."""
-    return has_large_pricer(run) and type(run.problem).fault is Problem.fault
+    """It also beats the other on a middling instance from coordinates, whose source is then still at hand.
 
-
-def needs_large_proof(run: Run) -> bool:
-    """From coordinates it also beats the other where there is a matrix, and the source is then still at hand."""
+    A problem's own rule is checked by the run alone, so that needs the search that goes by the run's moves.
+    """
+    if type(run.problem).fault is not Problem.fault:
+        return False
     if is_large(run.scenario):
-        return needs_large_search(run)
+        return has_large_pricer(run)
     from bwlp_plugins._solver.pricing.nearest import NearestPricer
 
-    is_plain = type(run.pricer) is NearestPricer and type(run.problem).fault is Problem.fault
-    return is_plain and isinstance(run.scenario.cost_source, PointCosts)
+    return type(run.pricer) is NearestPricer and isinstance(run.scenario.cost_source, PointCosts)

@@ -6,7 +6,7 @@ from bwlp_core import Run
 from bwlp_plugins._arrays import Array
 from bwlp_plugins._solver.costs.greedy import plain_greedy_sites
 from bwlp_plugins._solver.costs.ranking import plain_bound, rank_sites
-from bwlp_plugins._solver.large.scope import needs_large_proof
+from bwlp_plugins._solver.large.scope import needs_large_search
 from bwlp_plugins._solver.pricing.free import FreePricer
 from bwlp_plugins._solver.proof.forest import Forest, is_worth_a_forest
 from bwlp_plugins._solver.proof.tree import Hint, Incumbent, Tree
@@ -89,7 +89,7 @@ def prove(run: Run) -> None:
             "This lower-level solver offers no lower bound on its charge, so bounds leave the handling cost out. "
             "They are true but weak, and a proof may be very slow."
         )
-    if needs_large_proof(run):
+    if needs_large_search(run):
         from bwlp_plugins._solver.large.proof import prover
 
         prover.prove(run)

@@ -17,7 +17,7 @@ from bwlp_plugins._solver.proof.forest import Deferred
 from bwlp_plugins._solver.proof.tree import Tree
 from bwlp_plugins._solver.tasks import Task, run_all
 
-_TEMPERATURE = 0.002
+_TEMPERATURE = 0.007
 _ROUNDS_BETWEEN_ROUNDINGS = 4  # and before the relaxation guides the search
 _BLIND_KICKS = 0.1  # for each one where the network and the relaxation disagree
 _FIRST_WORK, _GROWTH, _MOST_WORK = 40_000_000, 1.3, 400_000_000  # in a turn, from cycle to cycle

@@ -12,10 +12,12 @@ from bwlp_plugins._solver.large.search.team import Team, first_sites
 from bwlp_plugins._solver.pricing.nearest import NearestPricer
 
 _FIRST_WORK, _MOST_WORK = 40_000_000, 400_000_000  # in a turn
+_WORK_BETWEEN_SWEEPS = 5  # over all sites, as a multiple of the last one's
 _GROWTH = 1.5  # of that, from cycle to cycle
 _KICKS_PER_SITE, _LEAST_KICKS = 20, 200  # the usual patience
 _USUAL_WORK = 20_000_000_000  # after which a search without a limit ends, some tens of seconds
-_COOLER = 0.06  # a walker that kicks in one region of many needs less heat
+_COOLER = 0.35  # where the number of sites may stray, less heat is needed
+_COARSE_SITES, _COARSE_TURNS = 40, 4  # per warehouse: a sample of dense sites lets a cycle start with longer steps
 
 
 class RunReferee:
@@ -72,10 +74,22 @@ def iterate(run: Run, start: Array, patience: float | None, temperature: float) 
     if patience is None:
         patience = max(_LEAST_KICKS, _KICKS_PER_SITE * len(team.sites))
     best, improved_at = team.best_price, 0
+    sweep_due = _WORK_BETWEEN_SWEEPS * team.work
     while team.kicks - improved_at < patience and team.work < last_work:
-        for _ in team.cycle():
-            team.take_turn(int(work), _COOLER * temperature)
+        _cool(run, team, int(work), _COOLER * temperature)
+        if (before := team.work) >= sweep_due:
+            team.descend_from(team.sites)
+            sweep_due = team.work + _WORK_BETWEEN_SWEEPS * (team.work - before)
         if team.best_price < best:
             best, improved_at = team.best_price, team.kicks
-        team.descend_from(team.sites)
         work = min(work * _GROWTH, _MOST_WORK)
+
+
+def _cool(run: Run, team: Team, work: int, temperature: float) -> None:
+    n_sites = run.scenario.instance.n_sites
+    coarse_share = _COARSE_SITES * len(team.sites) / n_sites
+    for turn in team.cycle():
+        if coarse_share < 0.5 and turn in (0, _COARSE_TURNS):
+            team.favour(run.rng.random(n_sites) < (1.0 if turn else coarse_share))
+            team.descend_around(team.sites)
+        team.take_turn(work, temperature)

@@ -86,6 +86,10 @@ class Team:
         queued = self._rng.permutation(np.flatnonzero(self._is_favoured))
         self._descend(sites, self._strict, np.concatenate([queued, sites]), NO_SITES)
 
+    def descend_around(self, sites: Array) -> None:
+        """The same, beginning with the neighbours of these sites alone."""
+        self._descend(sites, self._terms(0.0), NO_SITES, sites)
+
     def go_to(self, sites: Array) -> None:
         self.sites = sites
 
