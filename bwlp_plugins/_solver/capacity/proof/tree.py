@@ -15,7 +15,8 @@ from bwlp_plugins._solver.capacity.proof.branching import by_load, by_site_or_pa
 from bwlp_plugins._solver.capacity.proof.intervals import solve_secants, tighten
 from bwlp_plugins._solver.capacity.proof.relaxation import Node, Relaxation
 from bwlp_plugins._solver.costs.ranking import Ranking
-from bwlp_plugins._solver.costs.source import are_whole, costs_of
+from bwlp_plugins._solver.costs.source import has_whole_costs
+from bwlp_plugins._solver.proof.cutoff import Cutoff
 from bwlp_plugins._solver.proof.view import OPEN, UNDECIDED
 
 _WORK_BETWEEN_PAUSES = 30_000_000
@@ -61,11 +62,10 @@ class Tree:
     ) -> None:
         self.relaxation = Relaxation(scenario, problem, ranking)
         self.nodes = 0
-        self._incumbent, self._tolerance = incumbent, tolerance
+        self._incumbent = incumbent
         self._shipper = Shipper(scenario) if problem.splits_demand else None
-        fixed_cost = scenario.instance.sites["fixed_cost"]
-        is_plain = not (problem.splits_demand or scenario.has_inventory or (fixed_cost % 1).any())
-        self._has_whole_costs = is_plain and are_whole(costs_of(scenario))
+        is_whole = not problem.splits_demand and has_whole_costs(scenario)
+        self._rule = Cutoff(tolerance, self.relaxation.ceiling, is_whole)
         self._order = itertools.count()
         self._waiting: list[tuple[float, int, Node]] = []
         self._bytes_waiting = 0
@@ -78,9 +78,7 @@ class Tree:
         """No feasible network costs less; `inf` if there is none."""
         waiting = [*(entry[2] for entry in self._waiting[:1]), *self._stack, *filter(None, [self._present])]
         bound = min(self._discarded, float(self.relaxation.pace["ruled_out"]), *(node.bound for node in waiting))
-        if bound >= self.relaxation.ceiling:
-            return self._incumbent.cost
-        return min(float(math.ceil(bound)) if self._has_whole_costs else bound, self._incumbent.cost)
+        return self._rule.proved(bound, self._incumbent.cost)
 
     @property
     def work(self) -> int:
@@ -113,11 +111,7 @@ class Tree:
 
     @property
     def _cutoff(self) -> float:
-        """A bound from which a node can hold nothing that matters."""
-        cutoff = self._incumbent.cost / (1 + 0.999 * self._tolerance)
-        if cutoff >= self.relaxation.ceiling:
-            return self.relaxation.ceiling
-        return math.nextafter(math.ceil(cutoff) - 1, math.inf) if self._has_whole_costs else cutoff
+        return self._rule.at(self._incumbent.cost)
 
     def _give_up(self, node: Node) -> list[Node]:
         self._discarded = min(self._discarded, node.bound)
