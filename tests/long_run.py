@@ -23,6 +23,8 @@ if __name__ == "__main__":
     count, first = (*map(int, sys.argv[1:]), *(100_000, 0)[len(sys.argv) - 1 :])
     failed = []
     for seed in range(first, first + count):
+        if seed % 10_000 == 0:
+            print(f"at seed {seed:,}", flush=True)
         try:
             check_seed(seed)
         except Exception:

@@ -191,6 +191,10 @@ def test_a_large_customer_and_a_cut_off_group_are_named():
         solve(Instance(costs, sites=sites, customers=customers, p=3), problem="split")
 
 
+def test_annealing_without_a_single_arc_does_not_stall_the_proof():
+    check(ask(3553, "free"), "exact", proves=True, time_limit=20)
+
+
 def test_split_refuses_a_ban_on_idle_sites():
     with pytest.raises(InputError, match="min_throughput"):
         solve(two_sites(), problem="split", parameters={"allow_idle": False})

@@ -40,8 +40,9 @@ class Packer:
                 self._anneal(1, 0.0)
                 if is_hasty and self._packing.counters["best_cost"] < np.inf:
                     break
-            while self._packing.counters["best_cost"] == np.inf and self.sweeps % _SWEEPS_TO_FEASIBILITY:
-                self._anneal(_FIRST_SWEEPS, _HOTTEST * self._typical)
+            for _ in range(_SWEEPS_TO_FEASIBILITY // _FIRST_SWEEPS - 1):
+                if self._packing.counters["best_cost"] == np.inf:
+                    self._anneal(_FIRST_SWEEPS, _HOTTEST * self._typical)
             self._collect()
             if not self.plan.breach or shares.breach or most_arcs >= slots * len(home):
                 break
@@ -56,12 +57,15 @@ class Packer:
     def _anneal(self, sweeps: int, temperature: float) -> None:
         packing = self._packing
         assert packing is not None
-        step = 1 + _ARC_TRIES_PER_CALL // (1 + len(packing.arc_slot))
+        tries = len(packing.arc_slot) + len(packing.slots)  # in a sweep
+        step = 1 + _ARC_TRIES_PER_CALL // tries
         for done in range(0, sweeps, step):
             self._shipper.scenario.checkpoint()
             packing.counters["work"] = 0
             anneal(packing, min(step, sweeps - done), temperature)
-            self._shipper.work += int(packing.counters["work"][0]) + 10 * len(packing.home)
+            self._shipper.work += int(packing.counters["work"][0]) + 10 * (
+                len(packing.home) + tries * min(step, sweeps - done)
+            )
         self.sweeps += sweeps
 
     def _collect(self) -> None:
