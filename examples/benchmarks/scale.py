@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 from common import data, main
+from proofs import redrawn
 
 from bwlp_core import Instance, Result, generate, save, solve
 
@@ -110,7 +111,8 @@ def country() -> None:
 
 def threads() -> None:
     """one proof on one thread and on two, beside the gain of a task that is perfectly parallel"""
-    instance = Instance(np.random.default_rng(0).uniform(1000, 2000, (100, 400)), p=8)
+    falling = redrawn(backorder_cost=(2, 12), backorder_time_cost=(1, 6), max_backorders=(500, 5000))
+    instance = list(falling)[3].instance
     one, two = (solve(instance, threads=count, details=False, time_limit=120) for count in (1, 2))
     print(f"{one.seconds:.1f} s and {two.seconds:.1f} s: {one.seconds / two.seconds:.2f} times as fast; {two.verdict}")
     values, seconds = np.linspace(0, 1, 50_000), []

@@ -13,6 +13,7 @@ from bwlp_plugins._solver.tasks import WORK_BETWEEN_PAUSES, Task
 
 _STEPS = 100  # in a round; the second half is averaged
 _FIRST_STEP, _DECAY, _LEAST_STEP = 0.02, 0.8, 1e-5  # of a price, in units of its scale
+_DRIFT, _GROWTH, _LONGEST_STEP, _ROUNDS_OF_GROWTH = 0.05, 2.5, 10.0, 30
 _FIRST_MARGIN = 0.1  # by which a price can rise in a round, in the same units. It doubles where that was too little
 _ROUNDS_KEPT = 3  # for which a site stays in the core after its last share
 _FRESH_PER_WAREHOUSE, _FRESH_SHARE, _LEAST_FRESH = 6, 0.025, 180  # the sites that join the core in each round
@@ -24,10 +25,11 @@ class Climber:
 
     def __init__(self, scenario: Scenario, market: Market, layout: Layout, highest_price: float) -> None:
         self._scenario, self._market, self._highest_price = scenario, market, highest_price
-        self._price, self.scale = _first_prices(layout, market.demand)
+        self._price, self.scale = _first_prices(layout, market, is_range=len(scenario.sizes) > 1)
         self._margin = _FIRST_MARGIN * self.scale
         self._share = layout.open.is_marked[:-1].astype(np.float64)
-        self._step = _FIRST_STEP
+        self._step = np.full(len(self.scale), _FIRST_STEP)
+        self._direction = np.zeros(len(self.scale))
         self._rng = np.random.default_rng(0)
         self.size = int(self._share.sum())
         self.prices, self.openness, self.rent = self._price.copy(), self._share.copy(), 0.0
@@ -37,6 +39,7 @@ class Climber:
 
     def climb(self, sites: Array, hits: Hits, offers: Offers) -> Task:
         before, cap = int(hits.work[0]), np.minimum(self._price + self._margin, self._highest_price)
+        start = self._price.copy()
         core, limits, done = self._new_core(sites, cap), limits_for(self._market.places, cap), 0
         while done < len(sites):
             done = fill(self._market, core.pairs, limits, hits, done, int(hits.work[0]) + WORK_BETWEEN_PAUSES)
@@ -50,10 +53,10 @@ class Climber:
         self._share, self.openness = np.zeros((2, len(self._share)))
         self._share[sites], self.openness[sites] = core.share, core.share_sum / averaged
         self.idle_rounds = np.where(self.openness > 0, 0, self.idle_rounds + 1)
-        least_margin = min(_FIRST_MARGIN, 10 * self._step) * self.scale
+        least_margin = np.clip(_FIRST_MARGIN, 5 * self._step, 10 * self._step) * self.scale
         is_capped = core.price > cap - 0.1 * self._margin
         self._margin = np.where(is_capped, 2 * self._margin, np.maximum(0.7 * self._margin, least_margin))
-        self._step = max(self._step * _DECAY, _LEAST_STEP)
+        self._adapt_steps((core.price - start) / (_STEPS * core.price_step))
         self.rounds, self.last_work = self.rounds + 1, int(hits.work[0]) - before
 
     def core_among(self, usable: Array, values: Floats, pairs: Array) -> Array:
@@ -75,6 +78,12 @@ class Climber:
         if pairs[sites].sum() > _MOST_PAIRS / 2:  # those that matter most go first, in case there is no room for all
             sites = sites[np.argsort(-self.openness[sites], kind="stable")]
         return sites
+
+    def _adapt_steps(self, drift: Floats) -> None:
+        """Steps shrink, but for a price that has gone one way for two rounds, by a fair part of what its steps allow."""
+        direction = np.sign(drift) * (np.abs(drift) > _DRIFT) * (self.rounds < _ROUNDS_OF_GROWTH)
+        factor = np.where(direction * self._direction > 0, _GROWTH, _DECAY)
+        self._step, self._direction = np.clip(self._step * factor, _LEAST_STEP, _LONGEST_STEP), direction
 
     def _new_core(self, sites: Array, cap: Floats) -> Core:
         sizes, pace = self._scenario.sizes, np.zeros(1, dtype=PACE)
@@ -99,9 +108,12 @@ class Climber:
         )
 
 
-def _first_prices(layout: Layout, demand: Floats) -> tuple[Floats, Floats]:
-    """Halfway from each customer's first cost to its second, plus some of the charge; and how far that may be off."""
-    weight, first = layout.places.weight, layout.first
+def _first_prices(layout: Layout, market: Market, *, is_range: bool) -> tuple[Floats, Floats]:
+    """Halfway from each customer's first cost to its second, plus some of its site's other costs.
+
+    Beside these prices, how far each may be off.
+    """
+    weight, first, demand = layout.places.weight, layout.first, market.demand
 
     def per_site(values: Floats, units: Floats) -> Floats:
         """For each customer, the ratio of the two sums over its site's customers."""
@@ -114,6 +126,8 @@ def _first_prices(layout: Layout, demand: Floats) -> tuple[Floats, Floats]:
     spread = np.minimum(layout.second_cost.unit_cost - first_cost, 4 * (per_site(first_cost, ones) + first_cost.mean()))
     charge = np.where(layout.charge < 1e3 * layout.totals[0]["location"], layout.charge, 0)  # the rest are penalties
     charges = demand * per_site(charge[first] / np.bincount(first)[first], demand)
+    fixed_cost = np.append(market.fixed_cost - (0.0 if is_range else market.fixed_cost.min()), 0.0)
+    charges += fixed_cost[first] / np.bincount(first)[first]
     scale = weight * (per_site(spread, ones) + 0.01 * spread.mean()) + 0.1 * charges
     scale += 1e-3 * scale.mean() if scale.any() else 1.0
     return weight * (first_cost + spread / 2) + charges / 2, scale
