@@ -14,6 +14,8 @@ from bwlp_plugins._solver.tasks import WORK_BETWEEN_PAUSES, Task
 _STEPS = 100  # in a round; the second half is averaged
 _FIRST_STEP, _DECAY, _LEAST_STEP = 0.02, 0.8, 1e-5  # of a price, in units of its scale
 _DRIFT, _GROWTH, _LONGEST_STEP, _ROUNDS_OF_GROWTH = 0.05, 2.5, 10.0, 30
+_DENSE = 200  # with more sites per warehouse than this, the first steps are shorter
+_FEW_SITES = 40  # within the price of a customer, on average
 _FIRST_MARGIN = 0.1  # by which a price can rise in a round, in the same units. It doubles where that was too little
 _ROUNDS_KEPT = 3  # for which a site stays in the core after its last share
 _FRESH_PER_WAREHOUSE, _FRESH_SHARE, _LEAST_FRESH = 6, 0.025, 180  # the sites that join the core in each round
@@ -28,7 +30,10 @@ class Climber:
         self._price, self.scale = _first_prices(layout, market, is_range=len(scenario.sizes) > 1)
         self._margin = _FIRST_MARGIN * self.scale
         self._share = layout.open.is_marked[:-1].astype(np.float64)
-        self._step = np.full(len(self.scale), _FIRST_STEP)
+        self._step = np.full(
+            len(self.scale), _FIRST_STEP * min(1.0, (_DENSE * self._share.sum() / len(self._share)) ** 0.5)
+        )
+        self._has_few_sites = False
         self._direction = np.zeros(len(self.scale))
         self._rng = np.random.default_rng(0)
         self.size = int(self._share.sum())
@@ -64,6 +69,7 @@ class Climber:
 
         The best of all crowd together, wherever prices are highest. `usable` is in the order of the site tree.
         """
+        self._has_few_sites = pairs[usable].sum() < _FEW_SITES * len(self._price)
         is_in = (self.idle_rounds[usable] < _ROUNDS_KEPT) | np.isin(usable, self._scenario.kept_open)
         fresh = max(_FRESH_PER_WAREHOUSE * self.size, _FRESH_SHARE * len(usable), _LEAST_FRESH)
         fresh = int(min(fresh, max(_FRESH_PAIRS / (pairs[usable].mean() + 1), 2 * self.size)))
@@ -80,8 +86,13 @@ class Climber:
         return sites
 
     def _adapt_steps(self, drift: Floats) -> None:
-        """Steps shrink, but for a price that has gone one way for two rounds, by a fair part of what its steps allow."""
-        direction = np.sign(drift) * (np.abs(drift) > _DRIFT) * (self.rounds < _ROUNDS_OF_GROWTH)
+        """Steps shrink, unless a price has gone one way for two rounds, by a fair part of what its steps allow.
+
+        That matters where a customer has few sites. Among many, prices drift because the core changes.
+        """
+        direction = (
+            np.sign(drift) * (np.abs(drift) > _DRIFT) * (self.rounds < _ROUNDS_OF_GROWTH and self._has_few_sites)
+        )
         factor = np.where(direction * self._direction > 0, _GROWTH, _DECAY)
         self._step, self._direction = np.clip(self._step * factor, _LEAST_STEP, _LONGEST_STEP), direction
 
