@@ -3,7 +3,7 @@
 import importlib
 
 from bwlp_core import Algorithm, Run
-from bwlp_plugins._solver.capacity.scope import needs_capacity_tree
+from bwlp_plugins._solver.capacity.scope import gains_by_terms, needs_capacity_tree
 
 
 class Exact(Algorithm):
@@ -22,4 +22,9 @@ class Exact(Algorithm):
             from bwlp_plugins._solver.capacity.proof.prover import prove
         else:
             from bwlp_plugins._solver.proof.prover import prove
+
+            if gains_by_terms(run.scenario):
+                from bwlp_plugins._solver.capacity.proof.prover import prove_first_bound
+
+                prove_first_bound(run)
         prove(run)

@@ -157,6 +157,14 @@ def test_floors_of_several_terms_give_true_bounds(lower_level, seed):
     assert split.lower_bound <= whole.cost * (1 + 1e-10)
 
 
+def test_nearest_with_several_products_gets_the_bound_of_the_terms():
+    instance = generate(20, 110, p=3, seed=1, products=("a", "b", "c"), inventory_share=0.4)
+    best = solve(instance, "exhaustive", lower_level="multi-product").cost
+    freely = solve(instance, problem="free", lower_level="multi-product", gap_tolerance=0.02).lower_bound
+    assert 0.98 * freely < solve(instance, "ils", lower_level="multi-product", seed=1).lower_bound <= best
+    assert solve(instance, lower_level="multi-product").cost == pytest.approx(best)
+
+
 def test_by_product_gives_each_product_its_own_shares():
     sites = {"handling_cost:a": [0, 90], "handling_cost:b": [90, 0], "order_cost": 50, "holding_cost": 4}
     instance = Instance([[40], [80]], sites=sites, customers={"demand:a": [30], "demand:b": [10]}, p=2)

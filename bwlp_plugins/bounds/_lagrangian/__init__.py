@@ -8,7 +8,9 @@ from collections.abc import Callable
 from pydantic import Field
 
 from bwlp_core import Bound, Problem, Scenario
-from bwlp_plugins._solver.capacity.scope import needs_capacity_tree
+from bwlp_plugins._solver.capacity.scope import gains_by_terms, needs_capacity_tree
+
+_CLOSE = 0.95  # of the cost: a bound that needs no second opinion
 
 
 class Lagrangian(Bound):
@@ -26,10 +28,15 @@ class Lagrangian(Bound):
         importlib.import_module(f"{__name__}.head_start").begin()
 
     def lower_bound(self, scenario: Scenario, problem: Problem, cost: float, should_stop: Callable[[], bool]) -> float:
-        if needs_capacity_tree(scenario, problem):
-            from bwlp_plugins._solver.capacity.proof.prover import short_bound
-        else:
-            from bwlp_plugins.bounds._lagrangian.short_tree import short_bound
+        from bwlp_plugins.bounds._lagrangian.short_tree import short_bound
 
         deadline = time.perf_counter() + (self.seconds or math.inf)
-        return short_bound(scenario, problem, cost, lambda: should_stop() or time.perf_counter() > deadline)
+        arguments = (scenario, problem, cost, lambda: should_stop() or time.perf_counter() > deadline)
+        bound = 0.0
+        if not needs_capacity_tree(scenario, problem):
+            bound = short_bound(*arguments)
+            if bound > _CLOSE * cost or not gains_by_terms(scenario):
+                return bound
+        from bwlp_plugins._solver.capacity.proof import prover
+
+        return max(bound, prover.short_bound(*arguments))

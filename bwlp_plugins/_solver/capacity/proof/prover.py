@@ -10,6 +10,7 @@ from bwlp_plugins._solver.capacity.proof.hints import Scout
 from bwlp_plugins._solver.capacity.proof.relaxation import Relaxation
 from bwlp_plugins._solver.capacity.proof.tree import Incumbent, Tree
 from bwlp_plugins._solver.costs.ranking import plain_bound, rank_sites
+from bwlp_plugins._solver.search.rounds import first_choice, new_walker
 
 _BUDGETS = ((150_000_000, 3000), (1_500_000_000, 60))  # of the bounding step: a fixed part and one for each pair
 _TOLERANCE = 1e-7
@@ -22,8 +23,26 @@ def prove(run: Run) -> None:
     search_tree(run, scout)
 
 
+def prove_first_bound(run: Run) -> None:
+    """For a problem with a fixed rule of allocation, which costs no less than the best allocation does."""
+    rng = np.random.default_rng(0)
+    choice = first_choice(run, rng)
+    run.price(choice)
+    if 0 < len(choice) < run.n_candidates:
+        new_walker(run, rng).descend_from(choice)
+    run.prove(short_bound(run.scenario, run.problem, run.best_cost, _checking(run)))
+
+
+def _checking(run: Run) -> Callable[[], bool]:
+    def should_stop() -> bool:
+        run.checkpoint()
+        return False
+
+    return should_stop
+
+
 def search_tree(run: Run, incumbent: Incumbent) -> None:
-    ranking = rank_sites(run.scenario, lambda: bool(run.checkpoint()))  # type: ignore[func-returns-value]
+    ranking = rank_sites(run.scenario, _checking(run))
     assert ranking is not None
     tree = Tree(run.scenario, run.problem, ranking, incumbent, run.gap_tolerance)
     try:
@@ -36,13 +55,16 @@ def search_tree(run: Run, incumbent: Incumbent) -> None:
 
 
 class _Bystander:
-    """A better network that the tree meets steers the bound, and never reaches the result."""
+    """A better network that the tree meets steers the bound, and never reaches the result.
 
-    def __init__(self, scenario: Scenario, problem: Problem, cost: float) -> None:
-        self.cost, self._pricer = cost, problem.pricer(scenario)
+    It need not obey the problem's rule: a bound for the problem without it holds too.
+    """
+
+    def __init__(self, scenario: Scenario, cost: float) -> None:
+        self.cost, self._scenario = cost, scenario
 
     def consider(self, sites: Array, assignment: Array | Shares) -> None:
-        self.cost = min(self.cost, self._pricer.cost(np.asarray(sites), assignment))
+        self.cost = min(self.cost, self._scenario.cost(sites, assignment))
 
     def take_hint(self, relaxation: Relaxation) -> None:
         pass
@@ -54,7 +76,7 @@ def short_bound(scenario: Scenario, problem: Problem, cost: float, should_stop: 
     ranking = rank_sites(scenario, should_stop)
     if ranking is None or should_stop():
         return plain
-    tree = Tree(scenario, problem, ranking, _Bystander(scenario, problem, cost), _TOLERANCE)
+    tree = Tree(scenario, problem, ranking, _Bystander(scenario, cost), _TOLERANCE)
     budget = min(fixed + per_pair * pairs for fixed, per_pair in _BUDGETS)
     for _ in tree.steps():
         if should_stop() or tree.work > budget:
