@@ -160,7 +160,7 @@ def test_floors_of_several_terms_give_true_bounds(lower_level, seed):
 def test_nearest_with_several_products_gets_the_bound_of_the_terms():
     instance = generate(20, 110, p=3, seed=1, products=("a", "b", "c"), inventory_share=0.4)
     best = solve(instance, "exhaustive", lower_level="multi-product").cost
-    freely = solve(instance, problem="free", lower_level="multi-product", gap_tolerance=0.02).lower_bound
+    freely = solve(instance, "ils", problem="free", lower_level="multi-product", seed=1).lower_bound
     assert 0.98 * freely < solve(instance, "ils", lower_level="multi-product", seed=1).lower_bound <= best
     assert solve(instance, lower_level="multi-product").cost == pytest.approx(best)
 
