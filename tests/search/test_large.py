@@ -44,6 +44,10 @@ def test_proofs_and_bounds_agree_with_brute_force(first):
         check_seed(seed)
 
 
+def test_a_gain_that_is_only_rounding_does_not_hold_the_search():
+    check_seed(2123)  # demands twelve orders of magnitude apart
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_a_source_answers_as_its_matrix_does(seed):
     with as_if_large():

@@ -36,9 +36,15 @@ def best_of_block(model: Model, batch: Batch, layout: Layout, effect: Effect, tr
     if best < 0 or trail.move_change[best] >= -least_gain:
         return -1
     for move in range(moves):
-        if trail.move_change[move] < -least_gain and move != best:
-            enqueue(trail, trail.move_out[move] if trail.move_in[move] == NO_SITE else trail.move_in[move])
+        # The best one's site must not queue again: if its gain is only rounding, the search would never get past it.
+        if trail.move_change[move] < -least_gain and _examined_site(trail, move) != _examined_site(trail, best):
+            enqueue(trail, _examined_site(trail, move))
     return best
+
+
+@inlined
+def _examined_site(trail: Trail, move: int) -> int:
+    return int(trail.move_out[move] if trail.move_in[move] == NO_SITE else trail.move_in[move])
 
 
 @inlined
