@@ -57,7 +57,7 @@ def _too_little_capacity(scenario: "Scenario", limits: Throughput, room: Floats)
     margin = f", or {amount(needed)} with the safety margin" if needed > demand else ""
     way_out = "Raise throughput_capacity, or allow more sites."
     if suffices.any():
-        way_out = f"It takes at least {suffices.argmax() + 1:,} warehouses: raise p, or try -p auto."
+        way_out = f"It takes at least {suffices.argmax() + 1:,} warehouses; bwlp run -p auto chooses how many."
     return (
         f"the total demand is {amount(demand)}{margin}, but {counted(scenario.p, 'warehouse')} can have a "
         f"total capacity of at most {amount(limits.most[largest_first[: scenario.p]].sum())}. {way_out}"

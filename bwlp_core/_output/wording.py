@@ -104,8 +104,12 @@ def other_choice(sites: Sequence[str], instead_of: Sequence[str]) -> str:
     """
     >>> other_choice(["a", "c"], ["a", "b"]), other_choice(["a"], ["a", "b"])
     ('open c in place of b', 'do without b')
+    >>> other_choice(["c", "d"], ["b"])
+    'do without b and open c; d'
     """
     opens, closes = names(only_in(sites, instead_of)), names(only_in(instead_of, sites))
+    if closes and len(only_in(sites, instead_of)) > 1:
+        return f"do without {closes} and open {opens}"
     if opens:
         return f"open {opens} in place of {closes}" if closes else f"also open {opens}"
     return f"do without {closes}" if closes else ""
