@@ -201,7 +201,7 @@ class Relaxation:
         """Each customer's cost so far down its list that this many open sites are expected before it."""
         ranking, rank = self.ranking, int(open_sites * self.scenario.instance.n_sites / self._size)
         entries = np.minimum(ranking.start[:-1] + rank, ranking.start[1:] - 1)
-        costs, listed = ranking.beyond.copy(), ranking.start[:-1] < ranking.start[1:]
+        costs, listed = np.nan_to_num(ranking.beyond, posinf=0.0), ranking.start[:-1] < ranking.start[1:]
         costs[listed] = ranking.cost[entries[listed]]
         return costs
 
