@@ -186,3 +186,10 @@ def check(question, algorithm, *, proves, best=None, slack=1e-10, **more):
     assert len(result.open_sites) in question.sizes
     assert set(question.keep_open) <= set(result.open_sites) and not set(question.keep_closed) & set(result.open_sites)
     return result
+
+
+def check_proofs_and_bounds(question):
+    best = optimum(question)
+    check(question, "exact", proves=True, best=best)
+    check(question, TreeAlone, proves=True, best=best)
+    check(question, Careless, proves=False, best=best)

@@ -4,6 +4,8 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 
+from bwlp_core import Run
+
 Task = Iterator[None]
 """It pauses every few hundredths of a second, and spends nearly all its time in kernels."""
 
@@ -41,3 +43,13 @@ def run_all(
     for future in futures:
         future.result()
     checkpoint()
+
+
+def checking(run: Run) -> Callable[[], bool]:
+    """A `should_stop` that leaves stopping to the run, whose checkpoint raises."""
+
+    def should_stop() -> bool:
+        run.checkpoint()
+        return False
+
+    return should_stop

@@ -6,7 +6,17 @@ import math
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from questions import Careless, Question, TreeAlone, allowed_sets, ask, check, optimum, site_costs
+from questions import (
+    Careless,
+    Question,
+    TreeAlone,
+    allowed_sets,
+    ask,
+    check,
+    check_proofs_and_bounds,
+    optimum,
+    site_costs,
+)
 from scipy.optimize import linprog
 from small_cases import ALGORITHMS, inventory, seeds
 
@@ -43,10 +53,7 @@ def test_the_check_values_of_the_model():
 @given(seed=seeds)
 def test_whole_customers_against_brute_force(problem, seed):
     question = ask(seed, problem, limited=True)
-    best = optimum(question)
-    check(question, "exact", proves=True, best=best)
-    check(question, TreeAlone, proves=True, best=best)
-    check(question, Careless, proves=False, best=best)
+    check_proofs_and_bounds(question)
 
 
 @pytest.mark.parametrize("problem", ["nearest", "free"])

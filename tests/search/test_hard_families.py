@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from questions import FAMILIES, Careless, TreeAlone, ask, check, optimum
+from questions import FAMILIES, ask, check, check_proofs_and_bounds
 from small_cases import ALGORITHMS, seeds
 
 from bwlp_core import Instance, LowerLevelSolver, Policies, evaluate, solve
@@ -15,10 +15,7 @@ from bwlp_core import Instance, LowerLevelSolver, Policies, evaluate, solve
 @given(seed=seeds)
 def test_proofs_and_bounds_are_true(problem, family, seed):
     question = ask(seed, problem, family=family)
-    best = optimum(question)
-    check(question, "exact", proves=True, best=best)
-    check(question, TreeAlone, proves=True, best=best)
-    check(question, Careless, proves=False, best=best)
+    check_proofs_and_bounds(question)
 
 
 @pytest.mark.parametrize("problem", ["nearest", "free"])

@@ -12,6 +12,7 @@ from bwlp_plugins._solver.proof.forest import Forest, is_worth_a_forest
 from bwlp_plugins._solver.proof.tree import Hint, Incumbent, Tree
 from bwlp_plugins._solver.search.ladder import Ladder, Rung
 from bwlp_plugins._solver.search.rounds import first_choice, iterate, new_walker
+from bwlp_plugins._solver.tasks import checking
 
 _FIRST_PATIENCE = 8  # short, since the relaxed solutions are better starts than kicks
 _FEW_PAIRS_WITH_A_RANGE, _FEW_PAIRS_WITH_INVENTORY = 4_000, 30_000
@@ -102,12 +103,7 @@ def prove(run: Run) -> None:
 
 def search_tree(run: Run, incumbent: Incumbent) -> None:
     scenario = run.scenario
-
-    def should_stop() -> bool:
-        run.checkpoint()
-        return False
-
-    ranking = rank_sites(scenario, should_stop)
+    ranking = rank_sites(scenario, checking(run))
     assert ranking is not None
     tree = Tree(scenario, run.problem, ranking, incumbent, run.gap_tolerance)
     search: Tree | Forest = tree

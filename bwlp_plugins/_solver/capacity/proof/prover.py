@@ -11,6 +11,7 @@ from bwlp_plugins._solver.capacity.proof.relaxation import Relaxation
 from bwlp_plugins._solver.capacity.proof.tree import Incumbent, Tree
 from bwlp_plugins._solver.costs.ranking import plain_bound, rank_sites
 from bwlp_plugins._solver.search.rounds import first_choice, new_walker
+from bwlp_plugins._solver.tasks import checking
 
 _BUDGETS = ((150_000_000, 3000), (1_500_000_000, 60))  # of the bounding step: a fixed part and one for each pair
 _TOLERANCE = 1e-7
@@ -30,19 +31,11 @@ def prove_first_bound(run: Run) -> None:
     run.price(choice)
     if 0 < len(choice) < run.n_candidates:
         new_walker(run, rng).descend_from(choice)
-    run.prove(short_bound(run.scenario, run.problem, run.best_cost, _checking(run)))
-
-
-def _checking(run: Run) -> Callable[[], bool]:
-    def should_stop() -> bool:
-        run.checkpoint()
-        return False
-
-    return should_stop
+    run.prove(short_bound(run.scenario, run.problem, run.best_cost, checking(run)))
 
 
 def search_tree(run: Run, incumbent: Incumbent) -> None:
-    ranking = rank_sites(run.scenario, _checking(run))
+    ranking = rank_sites(run.scenario, checking(run))
     assert ranking is not None
     tree = Tree(run.scenario, run.problem, ranking, incumbent, run.gap_tolerance)
     try:
